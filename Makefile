@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: audit test lint sweep derive
+
+audit: .venv/installed
+	$(BIN)/kenzan audit
+
+test: lint
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+sweep: .venv/installed
+	$(BIN)/pytest -q -n auto --dist worksteal -m sweep
+
+derive: .venv/installed
+	$(BIN)/kenzan derive
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@

@@ -1,0 +1,1 @@
+"""Code written by `kenzan derive`. It is private: call `kenzan.reference`."""
