@@ -1,4 +1,4 @@
-"""Argument checks and broadcasting, shared by the crosscheck modules."""
+"""Argument checks, broadcasting and bisection, shared by the crosscheck modules."""
 
 import functools
 import math
@@ -118,6 +118,28 @@ def broadcast(function: Callable[..., Result]) -> Callable[..., Result]:
         return results[0]._make(np.reshape(field, shape) for field in zip(*results, strict=True))
 
     return over_arrays
+
+
+def first_float(is_past: Callable[[float], bool], low: float, high: float) -> float:
+    """Return the least float in (low, high] that is past a root, in at most 64 trials.
+
+    It bisects the floats' ranks, so a root of any magnitude and sign is found to the last bit.
+
+    >>> first_float(lambda x: x >= -3e-200, -1e300, 1e300)
+    -3e-200
+    """
+
+    def at_rank(rank: int) -> float:
+        return math.copysign(np.int64(abs(rank)).view(np.float64), rank)
+
+    before, past = (int(np.sign(x)) * int(np.float64(abs(x)).view(np.int64)) for x in (low, high))
+    while past - before > 1:
+        middle = (before + past) // 2
+        if is_past(at_rank(middle)):
+            past = middle
+        else:
+            before = middle
+    return at_rank(past)
 
 
 def _rectangular(name: str, value: object) -> NDArray[Any]:

@@ -9,12 +9,11 @@ Its transfer matrices have no negative entry, so their products lose nothing to 
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from kenzan.crosscheck._arrays import Array, Values, broadcast, real
+from kenzan.crosscheck._arrays import Array, Values, broadcast, first_float, real
 from kenzan.crosscheck.shimoyama._model import (
     Barrier,
     Probability,
@@ -98,8 +97,8 @@ def roots(*, theta: float, lam: float, delta: float, alpha: float = 1.0) -> Root
     """
     theta, alpha = positive("theta", theta), positive("alpha", alpha)
     interest = interest_per_claim(lam, delta)
-    rho = _bisect(lambda r: r * (theta + r / (1 + r)) > interest, 1e150) if interest else 0.0
-    decay = _bisect(lambda r: r * (r / (1 - r) - theta) > interest, 1.0)
+    rho = first_float(lambda r: r * (theta + r / (1 + r)) > interest, 0, 1e150) if interest else 0.0
+    decay = first_float(lambda r: r * (r / (1 - r) - theta) > interest, 0, 1)
     return Roots(alpha * rho, alpha * decay)
 
 
@@ -133,7 +132,7 @@ def optimal_barrier(*, theta: float, lam: float, delta: float, alpha: float = 1.
     farthest = 1.0
     while not is_past_zero(farthest):
         farthest *= 2
-    return Barrier(_bisect(is_past_zero, farthest) * equation.unit / alpha)
+    return Barrier(first_float(is_past_zero, 0, farthest) * equation.unit / alpha)
 
 
 @broadcast
@@ -201,16 +200,3 @@ def _transfer(matrix: Array, length: float) -> tuple[Array, int]:
         shift = math.frexp(transfer.max())[1]
         transfer, exponent = np.ldexp(transfer, -shift), 2 * exponent + shift
     return transfer, exponent
-
-
-def _bisect(is_past: Callable[[float], bool], upper: float) -> float:
-    """Return the least float in (0, upper] that is past a root, in at most 63 trials."""
-    # Positive floats are ordered as their bit patterns are.
-    low, high = 0, int(np.float64(upper).view(np.int64))
-    while high - low > 1:
-        middle = (low + high) // 2
-        if is_past(float(np.int64(middle).view(np.float64))):
-            high = middle
-        else:
-            low = middle
-    return float(np.int64(high).view(np.float64))
