@@ -157,6 +157,10 @@ class Balls:
     def pi(self) -> arb:
         return arb.pi()
 
+    @property
+    def nan(self) -> arb:
+        return arb.nan()
+
     def sqrt(self, x: Any) -> Any:
         return self.power(x, _HALF)
 

@@ -49,7 +49,9 @@ def _read(value: Any) -> fmpq:
         return fmpq(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):
         return _from_mpf(value)
-    if isinstance(value, float | Decimal | numbers.Real):
+    if isinstance(value, float):
+        return _parse(repr(float(value)))
+    if isinstance(value, Decimal | numbers.Real):
         return _parse(str(value))
     raise InputError(f"a value of type {type(value).__name__} is not a real number")
 
