@@ -1,0 +1,166 @@
+"""Declaring a reference function."""
+
+import functools
+import inspect
+import reprlib
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, get_args, get_type_hints
+
+from kenzan._names import suggest
+from kenzan.certify import MAX_DIGITS, evaluate
+from kenzan.certify._driver import EXTRA_BITS, checked_digits
+from kenzan.errors import InputError
+from kenzan.reference._arguments import Argument, Integer, Vector
+from kenzan.reference._result import Result
+
+DEFAULT_DIGITS = 50
+
+_LOWEST_DIGIT_LIMIT = 1000
+_NUMBER = str | int | float | Fraction | Decimal
+
+
+class Declaration:
+    """What a reference function takes and gives. Its `declaration` attribute holds this."""
+
+    def __init__(
+        self, body: Callable[..., Any], values: Mapping[str, str], max_digits: int
+    ) -> None:
+        self.name = body.__name__
+        self.description = inspect.getdoc(body) or ""
+        self.values = dict(values)
+        self.max_digits = max_digits
+        self.arguments: dict[str, Argument] = {}
+        self.defaults: dict[str, Any] = {}
+
+        if not _LOWEST_DIGIT_LIMIT <= max_digits <= MAX_DIGITS:
+            raise ValueError(f"max_digits must be from {_LOWEST_DIGIT_LIMIT} to {MAX_DIGITS}")
+        if not values or any(hasattr(Result, name) for name in values):
+            raise ValueError(f"{self.name} needs values, with names that Result does not use")
+        hints = get_type_hints(body, include_extras=True)
+        for name, parameter in inspect.signature(body).parameters.items():
+            kinds = [kind for kind in get_args(hints.get(name)) if isinstance(kind, Argument)]
+            if len(kinds) != 1 or name == "digits":
+                raise TypeError(f"{self.name}: {name} must be annotated with its domain")
+            self.arguments[name] = kinds[0]
+            if parameter.default is not parameter.empty:
+                self.defaults[name] = parameter.default
+
+    def read(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The exact value of every argument, or `InputError`."""
+        given = {**self.defaults, **given}
+        if given.keys() != self.arguments.keys():
+            raise InputError(self._wrong_names(given))
+        exact = {name: kind.read(name, given[name]) for name, kind in self.arguments.items()}
+        fixed: dict[str, tuple[str, int]] = {}
+        for name, kind in self.arguments.items():
+            for size, count in kind.sizes(exact[name]).items():
+                first, expected = fixed.setdefault(size, (name, count))
+                if count != expected:
+                    raise InputError(
+                        f"{name} has {size} = {count}, but {first} has {size} = {expected}"
+                    )
+        return exact
+
+    def _wrong_names(self, given: Mapping[str, Any]) -> str:
+        missing = [name for name in self.arguments if name not in given]
+        for name in given:
+            if name not in self.arguments:
+                hint = (
+                    suggest(name, missing)
+                    or suggest(name, [*self.arguments, "digits"])
+                    or f" (it takes {', '.join(self.arguments)})"
+                )
+                return f"{self.name} has no argument {reprlib.repr(name)}{hint}"
+        needs = ", ".join(f"{name} ({self.arguments[name].meaning})" for name in missing)
+        return f"{self.name} needs {needs}"
+
+    def select(self, computed: Any) -> dict[str, Any]:
+        """The declared values among what the body returned."""
+        if hasattr(computed, "_asdict"):
+            computed = computed._asdict()
+        if isinstance(computed, Mapping):
+            return {name: computed[name] for name in self.values}
+        entries = [computed] if len(self.values) == 1 else computed
+        return dict(zip(self.values, entries, strict=True))
+
+    def signature(self) -> inspect.Signature:
+        def keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:
+            kind = inspect.Parameter.KEYWORD_ONLY
+            return inspect.Parameter(name, kind, default=default, annotation=annotation)
+
+        parameters = [
+            keyword(name, _annotation(kind), self.defaults.get(name, inspect.Parameter.empty))
+            for name, kind in self.arguments.items()
+        ]
+        parameters.append(keyword("digits", int, DEFAULT_DIGITS))
+        return inspect.Signature(parameters, return_annotation=Result)
+
+    def documentation(self) -> str:
+        """The body's docstring, then each argument's meaning and domain, then the values."""
+        lines = [self.description, "", "Arguments:"]
+        for name, kind in self.arguments.items():
+            default = f" (default {self.defaults[name]})" if name in self.defaults else ""
+            lines.append(f"    {name}: {kind.meaning}; {kind.domain}{default}")
+        lines.append(
+            f"    digits: significant digits; from 1 to {self.max_digits:,}"
+            f" (default {DEFAULT_DIGITS})"
+        )
+        lines += ["", "Values:", *(f"    {name}: {text}" for name, text in self.values.items())]
+        return "\n".join(lines).strip()
+
+
+def _annotation(kind: Argument) -> Any:
+    if isinstance(kind, Vector):
+        return list | tuple | str
+    return int | str if isinstance(kind, Integer) else _NUMBER
+
+
+def reference_function(
+    values: Mapping[str, str],
+    *,
+    max_digits: int = MAX_DIGITS,
+    extra_bits: int = EXTRA_BITS,
+    certified: bool = True,
+) -> Callable[[Callable[..., Any]], Callable[..., Result]]:
+    """Turn a computation on exact arguments into a public function with certified digits.
+
+    `values` maps each value's name to its meaning. Each parameter of the body is annotated with
+    its domain, and may have a default. The body runs under `certify.evaluate`, perhaps several
+    times. It returns its one value, or its values in order, or by name in a mapping or a named
+    tuple. Pass `certified=False` if any step of it is not enclosed.
+
+    >>> from typing import Annotated
+    >>> from kenzan.certify import BALLS
+    >>> from kenzan.reference._arguments import Real
+    >>> Rate = Annotated[Any, Real("the rate of interest", above=-1)]
+    >>> @reference_function({"force": "the force of interest"})
+    ... def force_of_interest(*, i: Rate) -> Any:
+    ...     return BALLS.log1p(i)
+    >>> force_of_interest(i="5%", digits=20)
+    Result(force=0.048790164169432003065)
+    """
+
+    def declare(body: Callable[..., Any]) -> Callable[..., Result]:
+        declaration = Declaration(body, values, max_digits)
+
+        @functools.wraps(body)
+        def function(*, digits: int = DEFAULT_DIGITS, **given: Any) -> Result:
+            digits = checked_digits(digits, max_digits)
+            arguments = declaration.read(given)
+            rounded = evaluate(
+                lambda: declaration.select(body(**arguments)), digits, extra_bits=extra_bits
+            )
+            return Result(rounded, digits, certified)
+
+        signature = declaration.signature()
+        function.__doc__ = declaration.documentation()
+        function.__annotations__ = {
+            **{name: parameter.annotation for name, parameter in signature.parameters.items()},
+            "return": Result,
+        }
+        vars(function).update(__signature__=signature, declaration=declaration)
+        return function
+
+    return declare

@@ -1,0 +1,142 @@
+"""What a reference function returns."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any, NoReturn, Self
+
+from flint import arb, fmpz
+from mpmath import libmp, mpf
+
+from kenzan.certify import precision
+
+# Enough to absorb the error of a power of ten with an 18-digit exponent.
+_GUARD_BITS = 96
+
+
+class Value(mpf):
+    """An `mpmath.mpf` that holds, and prints, all its digits whatever `mp.dps` is.
+
+    Arithmetic on it gives a plain `mpf` at mpmath's own precision.
+
+    >>> third = Value(Decimal("0.333333333333333333333333333333"))
+    >>> third, f"{third:.3%}", float(third)
+    (0.333333333333333333333333333333, '33.333%', 0.3333333333333333)
+    """
+
+    __slots__ = ("_decimal",)
+    _decimal: Decimal
+
+    def __new__(cls, decimal: Decimal) -> Self:
+        self = object.__new__(cls)
+        self._decimal = decimal
+        if decimal.is_infinite():
+            self._mpf_ = libmp.fninf if decimal.is_signed() else libmp.finf
+        else:
+            text = str(decimal)
+            with precision(len(text) * 10 // 3 + _GUARD_BITS):
+                mantissa, exponent = arb(text).mid().man_exp()
+            self._mpf_ = libmp.from_man_exp(int(mantissa), int(exponent))
+        return self
+
+    @property
+    def decimal(self) -> Decimal:
+        """The correctly rounded decimal, exactly."""
+        return self._decimal
+
+    def __str__(self) -> str:
+        return str(self._decimal).lower().replace("infinity", "inf")
+
+    __repr__ = __str__
+
+    def __format__(self, specification: str) -> str:
+        return format(self._decimal, specification) if specification else str(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Value, (self._decimal,)
+
+
+def _as_value(entry: Any) -> Any:
+    if isinstance(entry, tuple):
+        return tuple(map(_as_value, entry))
+    return Value(entry) if isinstance(entry, Decimal) else entry
+
+
+def _as_strings(entry: Any) -> Any:
+    if isinstance(entry, tuple):
+        return [_as_strings(item) for item in entry]
+    # fmpz, because str() refuses long integers.
+    return str(fmpz(entry) if isinstance(entry, int) else entry)
+
+
+def bracketed(strings: Any) -> str:
+    """A decimal string, or nested lists of them, on one line."""
+    return strings if isinstance(strings, str) else f"[{', '.join(map(bracketed, strings))}]"
+
+
+class Result:
+    """The named values of a reference function. They unpack in order, and cannot be changed.
+
+    A value is a `Value`, a whole `int`, or nested tuples of them for a vector or a matrix.
+    `digits` is the number of significant digits, and `certified` says that the whole computation
+    was enclosed, so that each is correctly rounded.
+
+    >>> roots = Result({"low": Decimal("-0.618"), "high": Decimal("1.62")}, 3, True)
+    >>> low, high = roots
+    >>> roots, roots.low, high
+    (Result(low=-0.618, high=1.62), -0.618, 1.62)
+    """
+
+    __slots__ = ("_values", "certified", "digits")
+    _values: dict[str, Any]
+    certified: bool
+    digits: int
+
+    def __init__(self, values: Mapping[str, Any], digits: int, certified: bool) -> None:
+        store = object.__setattr__
+        store(self, "_values", {name: _as_value(entry) for name, entry in values.items()})
+        store(self, "digits", digits)
+        store(self, "certified", certified)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The values by name."""
+        return dict(self._values)
+
+    def as_strings(self) -> dict[str, Any]:
+        """The values by name, as decimal strings or nested lists of them."""
+        return {name: _as_strings(entry) for name, entry in self._values.items()}
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self._values:
+            return self._values[name]
+        raise AttributeError(f"no value {name!r}: the values are {', '.join(self._values)}")
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError("a result cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a result cannot be changed")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._values]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._values.values())
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __getitem__(self, key: int | str) -> Any:
+        return self._values[key] if isinstance(key, str) else tuple(self)[key]
+
+    def __eq__(self, other: object) -> bool:
+        return self.__reduce__() == other.__reduce__() if type(other) is Result else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (self._values, self.digits, self.certified)
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={bracketed(text)}" for name, text in self.as_strings().items())
+        return f"Result({', '.join(fields)})"
