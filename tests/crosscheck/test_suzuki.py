@@ -57,8 +57,11 @@ class Strategies:
 
     def particular(self, z, inside):
         a, b = self.line(inside)
-        constant = a * self.h * (1 - self.ell) / self.discount if self.discount else a
-        return constant + (1 - self.ell) * b * z, (1 - self.ell) * b
+        recovery, slope = a * self.h * (1 - self.ell), (1 - self.ell) * b
+        if self.discount:
+            return recovery / self.discount + slope * z, slope
+        resonant = recovery / (self.diffusion - self.spread)
+        return a + resonant * mp.log(z) + slope * z, resonant / z + slope
 
     def advance(self, start, state, end):
         """Carry (f, f′) from start up to end."""
@@ -97,9 +100,7 @@ class Strategies:
 
 def _integral(power, rate, a, b):
     """∫ z^(power − 1)·exp(rate·z) from a to b."""
-    if rate == 0:
-        return (b**power - a**power) / power
-    # A nudge far below float64 steps off the poles at the negative integers.
+    # A nudge far below float64 steps off the poles at 0, −1, −2, …
     power += mp.mpf(10) ** -40
     low, high = (z**power * mp.hyp1f1(power, power + 1, rate * z) / power for z in (a, b))
     return high - low
@@ -118,7 +119,7 @@ def verify(terms, regions=None):
         assert player == 1 or low >= 1
         if low < high:
             assert not low < game.z0 < high
-            for z in np.geomspace(low or high * 1e-30, min(high, low * 1e30 or high), 7)[1:-1]:
+            for z in np.geomspace(low or 1e-300, min(high, 1e300), 7)[1:-1]:
                 exact[z] = game.payoff(z, player)
             for z in (low * (1 + 1e-9), min(high, 1e300) * (1 - 1e-9)):
                 assert player * game.gain(z, player) <= 0
@@ -189,11 +190,13 @@ REGIMES = [
     # Nothing is guaranteed at z = 0, so the value is finite for any C.
     ({"rho": 1, "C": 0.2}, "0-1 | *-inf"),
     ({"rho": 1, "alpha": 2, "C": 0.2}, "*-1 | *-inf"),
+    ({"rho": 1, "alpha": 2, "h": 0.03, "C": 0.08}, "*-1 | *-inf"),
     # Conversion is remote, or never pays.
     ({"delta": 1e-9}, "0-* 1-* | *-inf"),
     ({"delta": 0}, "0-* 1-inf |"),
     ({"delta": 0, "C": 0.05, "h": 0}, "1-inf |"),
     ({"delta": 0, "C": 0.0501}, "0-* 1 | *-inf"),
+    ({"delta": 0, "rho": 0}, "0-inf |"),
     ({"beta": 10}, "0-* | *-inf"),
     ({"beta": 1e-8}, "0-* 1 | *-inf"),
 ]
@@ -369,7 +372,7 @@ def test_simulation_refuses_an_exploding_face_value():
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"), [({"sigma": 1e-4}, "cells"), ({"rho": 1e-17}, "two meshes|singular")]
+    ("changes", "message"), [({"sigma": 1e-5}, "cells"), ({"rho": 1e-17}, "two meshes|singular")]
 )
 def test_what_float64_cannot_resolve_is_refused(changes, message):
     with pytest.raises(PrecisionError, match=message):

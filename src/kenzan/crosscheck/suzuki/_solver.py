@@ -29,6 +29,7 @@ _WIDEST_CELL = 0.125
 _FINEST_CELL = 1e-11
 _E_FOLDS_PER_CELL = 3.0
 _EXTENSION = 0.5
+_CELLS_PER_EXTENSION = 50
 _MOST_CELLS = 4000
 _MOST_ROUNDS = 400
 _SPLIT = np.arange(1, 8) / 8
@@ -117,10 +118,11 @@ def checked_regions(contract: Contract) -> tuple[Intervals, Intervals]:
 def solve(contract: Contract, spacing: float = 1.0) -> Solution:
     """Solve the game of a finite contract, from cells `spacing` times as wide as the default."""
     low, high = contract.core
-    margin = spacing * _WIDEST_CELL * 2
-    corners = sorted({low - margin, contract.cap_point, 0.0, high + margin} - {-math.inf})
+    low, high = _beyond(contract, low, -spacing), _beyond(contract, high, spacing)
+    corners = sorted({low, contract.cap_point, 0.0, high} - {-math.inf})
     pieces = [_mesh(contract, *ends, spacing) for ends in itertools.pairwise(corners)]
     nodes = np.unique(np.concatenate(pieces))
+    _check_size(nodes.size)
     # Any first policy converges. Stopping at once keeps the early systems well conditioned.
     waiting_pays = contract.coefficients(nodes, nodes)[2] > 0
     contact = np.array([~waiting_pays, waiting_pays & (nodes >= 0)])
@@ -149,13 +151,24 @@ def _check_size(cells: int) -> None:
         )
 
 
-def _mesh(contract: Contract, low: float, high: float, spacing: float) -> Array:
-    """Nodes from `low` to `high`, close enough that no solution grows much within a cell."""
-    _check_size(math.ceil((high - low) / _WIDEST_CELL))
-    t = np.linspace(low, high, 257)
-    drift, decay, _ = contract.coefficients(t, np.full_like(t, (low + high) / 2))
+def _density(contract: Contract, t: Array, inside: float) -> Array:
+    """Enough cells per unit of t that no solution grows much within one."""
+    drift, decay, _ = contract.coefficients(t, np.full_like(t, inside))
     growth = abs(drift) / contract.diffusion + np.sqrt(abs(decay) / contract.diffusion)
-    density = np.maximum(growth / _E_FOLDS_PER_CELL, 1 / _WIDEST_CELL) / spacing
+    return np.maximum(growth / _E_FOLDS_PER_CELL, 1 / _WIDEST_CELL)
+
+
+def _beyond(contract: Contract, t: float, steps: float) -> float:
+    """The end of an extension from t, downwards if `steps` is negative."""
+    _check_size(math.ceil(abs(t) / _WIDEST_CELL))
+    density = _density(contract, t + np.array([0, steps * _EXTENSION]), t + steps).max()
+    return t + steps * min(_EXTENSION, _CELLS_PER_EXTENSION / float(density))
+
+
+def _mesh(contract: Contract, low: float, high: float, spacing: float) -> Array:
+    """Nodes from `low` to `high`, between which there is no kink."""
+    t = np.linspace(low, high, 257)
+    density = _density(contract, t, (low + high) / 2) / spacing
     count = np.append(0, np.cumsum(np.maximum(density[:-1], density[1:]) * np.diff(t)))
     cells = max(1, math.ceil(count[-1]))
     _check_size(cells)
@@ -167,9 +180,9 @@ def _mesh(contract: Contract, low: float, high: float, spacing: float) -> Array:
 def _extension(contract: Contract, nodes: Array, contact: Mask, spacing: float) -> Array:
     """New nodes beyond an end at which stopping is imposed but is not chosen next to it."""
     if contract.surrenders_near_zero and not contact[0, 1]:
-        return _mesh(contract, nodes[0] - _EXTENSION, nodes[0], spacing)
+        return _mesh(contract, _beyond(contract, nodes[0], -spacing), nodes[0], spacing)
     if not contact[int(contract.converts_near_infinity), -2]:
-        return _mesh(contract, nodes[-1], nodes[-1] + _EXTENSION, spacing)
+        return _mesh(contract, nodes[-1], _beyond(contract, nodes[-1], spacing), spacing)
     return np.empty(0)
 
 
