@@ -12,6 +12,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     >>> suggest("lambda", ["theta", "lam", "delta"])
     " (did you mean 'lam'?)"
     """
-    by_lower_case = {candidate.lower(): candidate for candidate in known}
-    nearest = get_close_matches(name[:_LONGEST_NAME].lower(), by_lower_case, n=1)
-    return f" (did you mean {by_lower_case[nearest[0]]!r}?)" if nearest else ""
+    name, known = name[:_LONGEST_NAME], list(known)
+    same_letters = [candidate for candidate in known if candidate.lower() == name.lower()]
+    nearest = same_letters or get_close_matches(name, known, n=1)
+    return f" (did you mean {nearest[0]!r}?)" if nearest else ""

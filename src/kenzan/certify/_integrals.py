@@ -63,12 +63,38 @@ def integral(f: Callable[[Any, Any], Any], low: Any, high: Any) -> Any:
     scale = max((height.abs_upper() for height in heights if height.is_finite()), default=arb(0))
     tolerance = (scale * length.abs_upper() * arb((1, -bits))).mid()
 
-    # The heap takes the worst piece first, so a peak that the samples missed soon sets the scale.
-    result = acb.integral(
-        integrand, low, high, abs_tol=tolerance, eval_limit=budget, use_heap=True
-    ).real
+    result = _integrate(integrand, low, high, tolerance, budget)
     if calls >= budget and result.rel_accuracy_bits() < bits // 2:
         raise PrecisionError(f"an integral did not converge in {budget:,} evaluations")
     if not result.is_finite():
         raise UndecidedError("an integrand is unbounded, undefined or changes branch on the path")
     return result
+
+
+def _integrate(
+    integrand: Callable[[acb, bool], acb], low: arb, high: arb, tolerance: arb, budget: int
+) -> arb:
+    """`acb.integral`, which left to itself turns a Ctrl-C into a SystemError."""
+    failures: list[BaseException] = []
+
+    def guarded(x: acb, analytic: bool) -> acb:
+        try:
+            return acb(0) if failures else integrand(x, analytic)
+        except BaseException as error:
+            failures.append(error)
+            return acb(0)
+
+    try:
+        # The heap takes the worst piece first, so a peak that the samples missed sets the scale.
+        result = acb.integral(
+            guarded, low, high, abs_tol=tolerance, eval_limit=budget, use_heap=True
+        )
+    except SystemError as error:
+        # The signal came just outside the guard.
+        failures.append(error)
+    if not failures:
+        return result.real
+    failure = failures[0]
+    while isinstance(failure, SystemError) and failure.__cause__:
+        failure = failure.__cause__
+    raise failure

@@ -81,7 +81,9 @@ def _refine(f: _Function, left: _Sample, right: _Sample) -> Any:
         if origin.sign:
             left, right = (origin, right) if origin.sign == left.sign else (left, origin)
         elif origin.value.is_finite():
-            return _surround(f, origin, left, right, _slope(left, right))
+            left, right = _surround(f, origin, left, right, _slope(left, right))
+            if left.x < 0 < right.x:
+                return left.x.union(right.x)
 
     epsilon = arb((1, 3 - flint.ctx.prec))
     previous, latest = sorted((left, right), key=lambda end: -end.value.abs_upper())
@@ -106,9 +108,14 @@ def _refine(f: _Function, left: _Sample, right: _Sample) -> Any:
         previous, latest = latest, _sample(f, x)
         if latest.value.is_zero():
             return x
-        if not latest.sign:
-            return _surround(f, latest, left, right, slope)
-        left, right = (latest, right) if latest.sign == left.sign else (left, latest)
+        if latest.sign:
+            left, right = (latest, right) if latest.sign == left.sign else (left, latest)
+            continue
+        left, right = _surround(f, latest, left, right, slope)
+        if left.x < x < right.x:
+            break
+        # The root lies elsewhere: f only has a 0/0 or a change of branch at x.
+        previous, latest = left, right
     return left.x.union(right.x)
 
 
@@ -129,7 +136,9 @@ def _split(low: arb, high: arb, depth: int) -> arb:
     return ((low + high) / 2).mid()
 
 
-def _surround(f: _Function, centre: _Sample, left: _Sample, right: _Sample, slope: arb) -> arb:
+def _surround(
+    f: _Function, centre: _Sample, left: _Sample, right: _Sample, slope: arb
+) -> tuple[_Sample, _Sample]:
     """Step out from a point whose sign is lost in rounding, until both signs are certain."""
     least = (abs(centre.x) * arb((1, 2 - flint.ctx.prec))).mid()
     noise = (2 * centre.value.abs_upper() / abs(slope)).mid()
@@ -142,7 +151,7 @@ def _surround(f: _Function, centre: _Sample, left: _Sample, right: _Sample, slop
             trial = _sample(f, x)
             if trial.sign:
                 left, right = (trial, right) if trial.sign == left.sign else (left, trial)
-    return left.x.union(right.x)
+    return left, right
 
 
 def _prove_unique(
