@@ -55,6 +55,12 @@ def test_a_ball_rounds_only_if_both_its_ends_agree(x, digits, accuracy):
             assert len(rounded.as_tuple().digits) == digits or x == 0
 
 
+def test_decimals_lie_closer_together_below_a_power_of_ten():
+    assert str(round_ball(arb(1, 0.004), 2)) == "1.0"
+    with pytest.raises(UndecidedError):
+        round_ball(arb(1, 0.006), 2)  # It holds 0.994, which rounds to 0.99.
+
+
 @pytest.mark.parametrize("x", [1, -900_000_000, 10**15])
 @pytest.mark.parametrize("digits", [1, 50])
 def test_exponentials_of_any_size(x, digits):

@@ -132,7 +132,7 @@ def test_a_system_covers_a_ball_parameter():
         assert x.rad() < 1e-9
 
 
-@pytest.mark.parametrize("gap", [1, "1e-80"])
+@pytest.mark.parametrize("gap", [1, "1e-20", "1e-50"])
 def test_a_near_miss_is_no_root_of_a_system(gap):
-    with pytest.raises(PrecisionError):
-        evaluate(lambda: system_root(lambda x: [x * x + exact(gap)], lambda x: [[2 * x]], [3]), 5)
+    with pytest.raises(PrecisionError), precision(100):
+        system_root(lambda x: [(x - 1) * (x - 1) + exact(gap)], lambda x: [[2 * x - 2]], [3.3])
