@@ -1,0 +1,98 @@
+"""Integrals, limits and roots on a domain."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import sympy
+from sympy import Basic, Expr, Symbol
+
+from kenzan.errors import NoSolutionError
+from kenzan.prove._algebra import holds
+from kenzan.prove._closed import closed
+from kenzan.prove._forms import differentiated, linear_terms
+from kenzan.prove._limits import proved_limit
+from kenzan.prove._preparation import as_sympy, conditions
+
+
+def closed_form(expression: Expr, domain: Sequence[Basic] = ()) -> Expr:
+    """Carry out every derivative, integral and sum, or raise `NoSolutionError`.
+
+    Each primitive is differentiated back, and convergence is proved on the domain.
+
+    >>> t, rate = sympy.symbols("t rate", real=True)
+    >>> closed_form(sympy.Integral(t * sympy.exp(-rate * t), (t, 0, sympy.oo)), [rate > 0])
+    rate**(-2)
+    """
+    result = closed(differentiated(as_sympy(expression)), conditions(domain), finite_sums=True)
+    if left := result.atoms(sympy.Integral, sympy.Sum):
+        raise NoSolutionError(
+            f"no closed form was found for {min(left, key=sympy.default_sort_key)}"
+        )
+    return result
+
+
+def limit(
+    expression: Expr,
+    variable: Symbol,
+    to: Any,
+    domain: Sequence[Basic] = (),
+    *,
+    side: Literal["+", "-"] = "+",
+) -> Expr:
+    """A limit that is right on the whole domain, or `NoSolutionError`.
+
+    >>> x, a = sympy.symbols("x a", real=True)
+    >>> limit(x * sympy.exp((a - 1) * x), x, sympy.oo, [a < 1])
+    0
+    """
+    known = conditions(domain)
+    expression = closed(differentiated(as_sympy(expression)), known)
+    result = proved_limit(expression, variable, as_sympy(to), side, known)
+    if result is None:
+        raise NoSolutionError(f"no limit was found as {variable} tends to {to}")
+    return result
+
+
+def linearised(expression: Expr) -> Expr:
+    """Split integrals and sums and take their constants out, so that equal ones cancel.
+
+    >>> x, a = sympy.symbols("x a", real=True)
+    >>> f = sympy.Function("f")
+    >>> linearised(sympy.Integral(sympy.exp(a + x) * f(x), (x, 0, 1)))
+    exp(a)*Integral(f(x)*exp(x), (x, 0, 1))
+    """
+
+    def split(node: Any) -> Expr:
+        own, *ends = node.limits[-1]
+        variable, terms = linear_terms(node)
+        return sympy.Add(
+            *(a * node.func(kernel.subs(variable, own), (own, *ends)) for a, kernel in terms)
+        )
+
+    return as_sympy(expression).replace(
+        lambda node: isinstance(node, sympy.Integral | sympy.Sum) and len(node.limits[-1]) == 3,
+        split,
+    )
+
+
+def sole_root(
+    equation: Any, unknown: Symbol, *, such_that: Any = (), domain: Sequence[Basic] = ()
+) -> Expr:
+    """The solution that is proved to meet `such_that`, where each other is proved not to.
+
+    The solutions are those that `sympy.solve` finds.
+
+    >>> r, a = sympy.symbols("r a", real=True)
+    >>> sole_root(r**2 - a, r, such_that=r > 0, domain=[a > 0])
+    sqrt(a)
+    """
+    wanted, known = sympy.And(*conditions(such_that)), conditions(domain)
+    roots = sympy.solve(as_sympy(equation), unknown, check=False, simplify=False)
+    meets = [wanted.subs(unknown, root) for root in roots]
+    chosen = [root for root, test in zip(roots, meets, strict=True) if holds(test, known)]
+    rejected = [test for test in meets if holds(sympy.Not(test), known)]
+    if len(chosen) != 1 or len(rejected) != len(roots) - 1:
+        raise NoSolutionError(
+            f"{len(roots)} solutions for {unknown}, and no single one was shown to meet {wanted}"
+        )
+    return chosen[0]

@@ -1,0 +1,5 @@
+"""Exact decisions on flint's polynomials. `True` is a proof; `False` only means "not shown"."""
+
+from kenzan.prove._algebra.cases import holds, is_ordered, unsettled_cases
+
+__all__ = ["holds", "is_ordered", "unsettled_cases"]

@@ -1,0 +1,176 @@
+"""Proof by cases: split the domain until every sign that a conversion needs is known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy
+from sympy import Basic, Expr
+
+from kenzan.prove._algebra.charts import ANY, NONNEGATIVE, NONZERO, ZERO, Signs
+from kenzan.prove._algebra.conversion import Converter
+from kenzan.prove._algebra.polynomials import OutOfReachError, Ratio, coefficients, variables
+from kenzan.prove._algebra.powers import SplitError
+from kenzan.prove._algebra.ring import Plan, RestartError, Ring
+from kenzan.prove._forms import body_on_range
+
+Case = tuple[Basic, ...]
+
+_MOST_CASES = 300
+_DEEPEST_CASE = 24
+_MOST_RESTARTS = 80
+
+
+def holds(goal: Basic, domain: Sequence[Basic]) -> bool:
+    """Whether a condition was proved at every point of the domain where it has a value."""
+    return not unsettled_cases(goal, tuple(domain))
+
+
+def is_ordered(low: Expr, high: Expr, domain: Sequence[Basic], *, strictly: bool = False) -> bool:
+    """Whether low <= high was proved. Either may be infinite."""
+    if sympy.oo in (-low, high):
+        return low != high
+    return holds((sympy.Lt if strictly else sympy.Le)(low, high, evaluate=False), domain)
+
+
+@lru_cache(maxsize=4096)
+def unsettled_cases(goal: Basic, domain: Case) -> tuple[Case, ...]:
+    """The first few parts of the domain on which the goal was not proved, as extra conditions."""
+    waiting: list[Case] = [()]
+    unsettled: list[Case] = []
+    for _ in range(_MOST_CASES):
+        if not waiting or len(unsettled) == 4:
+            break
+        case = waiting.pop()
+        try:
+            if not _settled(goal, domain + case):
+                unsettled.append(case)
+        except SplitError as split:
+            if len(case) == _DEEPEST_CASE or any(new in case for new in split.cases):
+                unsettled.append(case)
+            else:
+                waiting.extend((*case, new) for new in reversed(split.cases))
+    return tuple(unsettled or waiting[:1])
+
+
+def _settled(goal: Basic, conditions: Case) -> bool:
+    plan = Plan()
+    for _ in range(_MOST_RESTARTS):
+        convert = Converter(Ring(plan), lambda node: _integral_signs(node, conditions))
+        try:
+            return _attempt(goal, conditions, convert)
+        except RestartError:
+            continue
+        except OutOfReachError:
+            return _is_empty(convert.ring)
+    return False
+
+
+def _attempt(goal: Basic, conditions: Case, convert: Converter) -> bool:
+    for condition in sorted(_flattened(conditions), key=_difficulty):
+        if not _assume(condition, convert):
+            return True
+    try:
+        return _shown(goal, convert) or _is_empty(convert.ring)
+    except SplitError:
+        if _is_empty(convert.ring):
+            return True
+        raise
+
+
+def _is_empty(ring: Ring) -> bool:
+    try:
+        return ring.is_contradictory()
+    except OutOfReachError:
+        return False
+
+
+def _shown(goal: Basic, convert: Converter) -> bool:
+    if isinstance(goal, sympy.And):
+        return all(_shown(part, convert) for part in goal.args)
+    if not isinstance(goal, sympy.Rel):
+        return convert.truth(goal)
+    difference, allowed = convert.comparison(goal)
+    if 0 in allowed and convert.ring.is_zero(difference):
+        return True
+    return convert.ring.signs(difference) <= allowed
+
+
+def _flattened(conditions: Sequence[Basic]) -> list[Basic]:
+    return [part for condition in conditions for part in sympy.And.make_args(condition)]
+
+
+def _difficulty(condition: Basic) -> tuple[bool, int]:
+    """Plain conditions go first, since converting the others may need them."""
+    roots = [power for power in condition.atoms(sympy.Pow) if not power.exp.is_Integer]
+    parts = condition.atoms(sympy.Function, sympy.Max, sympy.Min, sympy.Sum, sympy.Integral)
+    return not isinstance(condition, sympy.Rel), len(roots) + len(parts)
+
+
+def _assume(condition: Basic, convert: Converter) -> bool:
+    """Add a condition to the ring. `False` means that it contradicts the earlier ones."""
+    if not isinstance(condition, sympy.Rel):
+        return convert.truth(condition)
+    difference, allowed = convert.comparison(condition)
+    known = convert.ring.signs(difference)
+    if not known & allowed:
+        return False
+    if known & allowed == ZERO:
+        _eliminate(convert.ring.normal(difference), convert)
+    is_integer = condition.lhs.is_integer and condition.rhs.is_integer
+    if not known <= allowed or is_integer:
+        convert.require(difference, known & allowed, is_integer or _is_integer(difference, convert))
+    return True
+
+
+def _is_integer(value: Ratio, convert: Converter) -> bool:
+    meanings = convert.ring.meanings
+    return (
+        value.denominator.is_one()
+        and all(number.q == 1 for number in value.numerator.coeffs())
+        and all(meanings[index].is_integer for index in variables(value.numerator))
+    )
+
+
+def _eliminate(zero: Ratio, convert: Converter) -> None:
+    """Solve an equation for a symbol and begin again, if it is linear in one."""
+    ring = convert.ring
+    factors = [
+        factor
+        for factor, _ in zero.numerator.factor()[1]
+        if not ring.signs(Ratio.of(factor)) <= NONZERO
+    ]
+    if len(factors) > 1:
+        # Once a factor is known to be zero the equation is settled, so this ends.
+        if not any(ring.signs(Ratio.of(factor)) == ZERO for factor in factors):
+            convert.powers.decide(Ratio.of(factors[0]), ZERO)
+        return
+    for factor in factors:
+        present = variables(factor)
+        for index in present:
+            symbol = ring.meanings[index]
+            if not symbol.is_Symbol or factor.degrees()[index] != 1:
+                continue
+            if any(ring.meanings[other].has(symbol) for other in present if other != index):
+                continue
+            constant, slope = coefficients(factor, index)
+            if ring.signs(Ratio.of(slope)) <= NONZERO:
+                ring.plan.bindings[symbol] = ring.to_sympy(Ratio.of(-constant, slope))
+                raise RestartError
+
+
+def _integral_signs(integral: Expr, conditions: Case) -> Signs:
+    """An integral over a range that runs upwards has its integrand's sign, if that has one."""
+    _, low, high = integral.limits[-1]
+    known = tuple(condition for condition in conditions if not condition.has(sympy.Integral))
+    if not is_ordered(low, high, known):
+        return ANY
+    _, body, inside = body_on_range(integral, closed=False)
+    for direction in (1, -1):
+        if holds(sympy.Ge(direction * body, 0, evaluate=False), known + inside):
+            strict = is_ordered(low, high, known, strictly=True) and holds(
+                sympy.Gt(direction * body, 0, evaluate=False), known + inside
+            )
+            return frozenset(direction * sign for sign in NONNEGATIVE if sign or not strict)
+    return ANY

@@ -1,0 +1,114 @@
+"""Judging whole papers, claim by claim, in parallel."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from typing import Any
+
+from pebble import ProcessExpired
+
+from kenzan._names import suggest
+from kenzan.errors import InputError, KenzanError
+from kenzan.prove._loading import bundled, locate
+from kenzan.prove._tasks import Entry, judge_claim, list_claims
+from kenzan.prove._workers import default_jobs, workers
+from kenzan.verdicts import Audit, Outcome, PaperInfo
+
+TIME_LIMIT = 120.0
+MOST_JOBS = 256
+_LEAST_TIME_TO_LOAD = 60.0
+_LONGEST_TIME_LIMIT = 1e6
+
+
+def audit(
+    *targets: str | os.PathLike[str],
+    labels: Iterable[str] = (),
+    time_limit: float = TIME_LIMIT,
+    jobs: int | None = None,
+    steps: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Audit:
+    """Rederive and judge papers, given by name or by path. With none, all that come with Kenzan.
+
+    `labels` picks claims. Each claim runs in a worker process for at most `time_limit` seconds, and
+    is `undecided` if it overruns or crashes. `steps` keeps the derivations' steps in the outcomes.
+    `progress` is told how many claims are done, of how many.
+
+    The workers are spawned, so a script must call this under `if __name__ == "__main__":`.
+    """
+    check_limits(time_limit, jobs)
+    paths = resolved(targets)
+    with workers(jobs or default_jobs()) as pool:
+        seconds = max(time_limit, _LEAST_TIME_TO_LOAD)
+        loading = [pool.schedule(list_claims, [path], timeout=seconds) for path in paths]
+        listed = [
+            paper
+            for path, future in zip(paths, loading, strict=True)
+            for paper in awaited(future, f"loading {path.name}", seconds)
+        ]
+        entries = _chosen(listed, [labels] if isinstance(labels, str) else list(labels))
+        futures = [
+            pool.schedule(judge_claim, [entry, steps], timeout=time_limit) for entry in entries
+        ]
+        if progress is not None:
+            progress(0, len(futures))
+            for done, _ in enumerate(as_completed(futures), start=1):
+                progress(done, len(futures))
+        outcomes = [_outcome(*pair, time_limit) for pair in zip(entries, futures, strict=True)]
+    audited = {outcome.paper for outcome in outcomes}
+    return Audit(tuple(info for info, _ in listed if info.name in audited), tuple(outcomes))
+
+
+def check_limits(time_limit: float, jobs: int | None) -> None:
+    if math.isnan(time_limit) or not 0 < time_limit <= _LONGEST_TIME_LIMIT:
+        raise InputError(
+            f"the time limit must be above 0 and at most {_LONGEST_TIME_LIMIT:,.0f} seconds"
+        )
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"the number of jobs must be from 1 to {MOST_JOBS}")
+
+
+def resolved(targets: Sequence[str | os.PathLike[str]]) -> list[Path]:
+    return list(dict.fromkeys(map(locate, targets))) or list(bundled().values())
+
+
+def awaited(future: Future[Any], doing: str, seconds: float) -> Any:
+    """The result of work without which nothing can go on."""
+    try:
+        return future.result()
+    except TimeoutError:
+        raise KenzanError(f"{doing} took more than {seconds:g} s") from None
+    except (ProcessExpired, BrokenProcessPool):
+        raise KenzanError(f"{doing} crashed its worker process") from None
+
+
+def _chosen(listed: list[tuple[PaperInfo, list[Entry]]], labels: list[str]) -> list[Entry]:
+    names = [info.name for info, _ in listed]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two papers are named {repeated[0]}")
+    entries = [entry for _, own in listed for entry in own]
+    if not entries:
+        raise KenzanError(f"{', '.join(names)} has no claims to judge")
+    known = {_plain(entry.pending.label): entry.pending.label for entry in entries}
+    for label in labels:
+        if _plain(label) not in known:
+            raise InputError(f"no claim is labelled {label!r}{suggest(label, known.values())}")
+    wanted = set(map(_plain, labels)) or set(known)
+    return [entry for entry in entries if _plain(entry.pending.label) in wanted]
+
+
+def _plain(label: str) -> str:
+    return label.strip().removeprefix("(").removesuffix(")").casefold()
+
+
+def _outcome(entry: Entry, future: Future[Outcome], time_limit: float) -> Outcome:
+    try:
+        return future.result()
+    except TimeoutError:
+        return entry.undecided(f"the time limit of {time_limit:g} s passed")
+    except (ProcessExpired, BrokenProcessPool) as error:
+        status = f" with status {error.exitcode}" if isinstance(error, ProcessExpired) else ""
+        return entry.undecided(f"its worker process crashed{status}")

@@ -1,0 +1,165 @@
+"""Closed forms of integrals and sums. Each is verified on the domain before it is used."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import sympy
+from sympy import Basic, Eq, Expr, Gt, Lt, Ne, exp, oo
+from sympy.core.function import AppliedUndef
+from sympy.integrals.manualintegrate import manualintegrate
+
+from kenzan._special import Phi
+from kenzan.prove._algebra import holds, is_ordered
+from kenzan.prove._defined import Conditions, gaps, is_continuous, ranges
+from kenzan.prove._forms import body_on_range, separated
+from kenzan.prove._limits import power_times_gaussian, proved_limit
+
+_HIGHEST_DEGREE = 60
+_LARGEST_FOR_SYMPY = 14  # operations; past that its integrator and its summation can take minutes
+
+
+def closed(expression: Basic, domain: Sequence[Basic], *, finite_sums: bool = False) -> Basic:
+    """An expression that is equal on the domain, with what integrals and series can be done."""
+    return _closed(expression, tuple(domain), finite_sums)
+
+
+@lru_cache(maxsize=1024)
+def _closed(node: Basic, domain: Conditions, finite_sums: bool) -> Basic:
+    if not node.has(sympy.Integral, sympy.Sum) or isinstance(node, sympy.Derivative | sympy.Subs):
+        return node
+    if not isinstance(node, sympy.Integral | sympy.Sum):
+        return node.func(*(_closed(argument, domain, finite_sums) for argument in node.args))
+    if len(node.limits[-1]) != 3:
+        return node
+    low, high = (_closed(end, domain, finite_sums) for end in node.limits[-1][1:])
+    is_sum = isinstance(node, sympy.Sum)
+    variable, original, inside = body_on_range(node, closed=is_sum)
+    if not is_sum and not is_ordered(low, high, domain):
+        inside = ()  # the range may run either way, so nothing is assumed of the variable
+    body = _closed(original, domain + inside, finite_sums)
+    limits = (variable, low, high)
+    unchanged = node if body == original else node.func(body, limits)
+    if is_sum and not (finite_sums or high == oo):
+        return unchanged
+    on_range = ranges(node.func(body, limits), domain, closed=is_sum)
+    if any(gaps(part, domain + within) for _, part, within in on_range):
+        return unchanged
+    done, rest = [], []
+    for coefficient, kernel in separated(body, variable):
+        value = (_sum if is_sum else _integral)(kernel, variable, low, high, domain)
+        if value is None:
+            rest.append(coefficient * kernel)
+        else:
+            done.append(coefficient * value)
+    if rest and not done:
+        return unchanged
+    return sympy.Add(*done, node.func(sympy.Add(*rest), limits) if rest else 0)
+
+
+def _is_value(expression: Expr | None) -> bool:
+    return expression is not None and not expression.has(oo, -oo, sympy.zoo, sympy.nan)
+
+
+def _integral(kernel: Expr, x: Expr, low: Expr, high: Expr, domain: Conditions) -> Expr | None:
+    shape = power_times_gaussian(kernel, x)
+    if shape and (low, high, shape[2]) == (0, oo, 0) and not shape[0].is_Integer:
+        k, a, _ = shape
+        converges = sympy.And(Gt(k, -1, evaluate=False), Lt(a, 0, evaluate=False))
+        if holds(converges, domain):
+            return sympy.gamma(k + 1) / (-a) ** (k + 1)
+    for primitive in _primitives(kernel, x, domain):
+        if not is_continuous(primitive, x):
+            continue
+        wrong = sympy.Integral(primitive.diff(x) - kernel, (x, low, high))
+        whole = sympy.Integral(primitive, (x, low, high))
+        if all(
+            holds(Eq(error, 0, evaluate=False), domain + inside)
+            for _, error, inside in ranges(wrong, domain, closed=False)
+        ) and not any(
+            gaps(part, domain + inside) for _, part, inside in ranges(whole, domain, closed=False)
+        ):
+            ends = _end(primitive, x, high, low, domain), _end(primitive, x, low, high, domain)
+            if all(map(_is_value, ends)):
+                return ends[0] - ends[1]  # type: ignore[operator]
+    return None
+
+
+def _end(primitive: Expr, x: Expr, end: Expr, other: Expr, domain: Conditions) -> Expr | None:
+    if end not in (oo, -oo) and not gaps(primitive, (*domain, Eq(x, end, evaluate=False))):
+        return primitive.subs(x, end)
+    if is_ordered(end, other, domain):
+        return proved_limit(primitive, x, end, "+", domain)
+    return proved_limit(primitive, x, end, "-", domain) if is_ordered(other, end, domain) else None
+
+
+def _primitives(kernel: Expr, x: Expr, domain: Conditions) -> Iterator[Expr]:
+    """Candidates only: the caller checks them."""
+    shape = power_times_gaussian(kernel, x)
+    if shape and shape[0].is_Integer and 0 <= shape[0] <= _HIGHEST_DEGREE:
+        k, a, b = shape
+        if b != 0:
+            yield _gaussian_primitive(int(k), a, b, x)
+            return
+        if a == 0:
+            yield x ** (k + 1) / (k + 1)
+            return
+        terms = ((-1) ** j * sympy.ff(k, j) * x ** (k - j) / a ** (j + 1) for j in range(k + 1))
+        general = exp(a * x) * sympy.Add(*terms)
+        if holds(Ne(a, 0, evaluate=False), domain):
+            yield general
+        else:
+            yield sympy.Piecewise((general, Ne(a, 0)), (x ** (k + 1) / (k + 1), True))
+    elif _suits_sympy(kernel) and not (shape and (shape[1] != 0 or shape[2] != 0)):
+        primitive = manualintegrate(kernel, x)
+        if not primitive.has(sympy.Integral):
+            yield primitive
+            yield primitive.replace(sympy.log, lambda argument: sympy.log(-argument))
+
+
+def _gaussian_primitive(k: int, a: Expr, b: Expr, x: Expr) -> Expr:
+    """Of x**k * exp(a*x + b*x**2) for b < 0, by parts down to k = 0."""
+    density, scale = exp(a * x + b * x**2), sympy.sqrt(-2 * b)
+    before = sympy.S.Zero
+    current = sympy.sqrt(2 * sympy.pi) / scale * exp(-(a**2) / (4 * b)) * Phi(scale * x - a / scale)
+    for j in range(k):
+        before, current = current, (x**j * density - j * before - a * current) / (2 * b)
+    return current
+
+
+def _suits_sympy(kernel: Expr) -> bool:
+    is_concrete = not kernel.has(AppliedUndef, sympy.Integral, sympy.Sum, Phi)
+    return is_concrete and sympy.count_ops(kernel) <= _LARGEST_FOR_SYMPY
+
+
+def _sum(kernel: Expr, j: Expr, low: Expr, high: Expr, domain: Conditions) -> Expr | None:
+    """A sum whose partial sums telescope."""
+    if not _suits_sympy(kernel) or not low.is_integer:
+        return None
+    if high != oo and not (high.is_integer and is_ordered(low - 1, high, domain)):
+        return None
+    last = sympy.Dummy("m", integer=True)
+    partial = sympy.summation(kernel, (j, low, last))
+    if partial.has(sympy.Sum) or gaps(partial, (*domain, last >= low - 1)):
+        return None
+    step = Eq(partial - partial.subs(last, last - 1), kernel.subs(j, last), evaluate=False)
+    empty = Eq(partial, 0, evaluate=False)
+    if not (holds(step, (*domain, last >= low)) and holds(empty, (*domain, Eq(last, low - 1)))):
+        return None
+    if high != oo:
+        return partial.subs(last, high)
+    total = proved_limit(_settled_cases(partial, domain), last, oo, "-", domain)
+    return total if _is_value(total) else None
+
+
+def _settled_cases(expression: Expr, domain: Conditions) -> Expr:
+    """Replace each piecewise expression by its case, where the domain lies within one."""
+
+    def settled(node: sympy.Piecewise) -> Expr:
+        for value, condition in node.args:
+            if holds(condition, domain):
+                return value
+            if not holds(sympy.Not(condition), domain):
+                break
+        return node
+
+    return expression.replace(lambda node: isinstance(node, sympy.Piecewise), settled)

@@ -1,0 +1,98 @@
+"""Formulas and numbers as text."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from flint import arb, fmpq
+from sympy import Basic
+
+from kenzan import certify
+from kenzan.verdicts import Formula
+
+_LARGEST_TYPESET = 300  # operations; a larger formula is no easier to read in two dimensions
+_LARGEST_SHOWN = 20_000
+_LONGEST_EXACT = 60  # bits
+
+
+def formula(value: Any) -> Formula | None:
+    """A SymPy object, a collection of them, or plain words, in each form that reports use."""
+    if value is None:
+        return None
+    if isinstance(value, Mapping):
+        value = [sympy.Eq(key, item, evaluate=False) for key, item in value.items()]
+    if isinstance(value, list | tuple | sympy.Tuple):
+        parts = [part for item in value if (part := formula(item))]
+        latex = [part.latex for part in parts if part.latex]
+        return Formula(
+            ", ".join(part.text for part in parts),
+            "\n\n".join(part.typeset for part in parts),
+            r", \quad ".join(latex) if len(latex) == len(parts) else None,
+        )
+    if not isinstance(value, Basic | sympy.MatrixBase):
+        return Formula(str(value), str(value))
+    value = _without_dummies(
+        sympy.ImmutableMatrix(value) if isinstance(value, sympy.Matrix) else value
+    )
+    size = sum(1 for _ in sympy.preorder_traversal(value))
+    if size > _LARGEST_SHOWN:
+        return formula(f"(an expression of {size:,} parts)")
+    if isinstance(value, sympy.Rel):
+        text = f"{value.lhs} {'=' if value.rel_op == '==' else value.rel_op} {value.rhs}"
+    else:
+        text = str(value)
+    fits = size <= 2 * _LARGEST_TYPESET
+    typeset = sympy.pretty(value, use_unicode=True, num_columns=96) if fits else text
+    return Formula(text, typeset, sympy.latex(value))
+
+
+def _without_dummies(expression: Basic) -> Basic:
+    """Name the dummy variables plainly, unless a name is taken."""
+    dummies = sorted(expression.atoms(sympy.Dummy), key=lambda dummy: dummy.dummy_index)
+    taken = {symbol.name for symbol in expression.atoms(sympy.Symbol) - set(dummies)}
+    names = {}
+    for dummy in dummies:
+        name = dummy.name
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        names[dummy] = sympy.Symbol(name, **dummy.assumptions0)
+    return expression.xreplace(names) if names else expression
+
+
+def number_text(value: Any) -> str:
+    """An exact number, as a decimal if it has a finite one."""
+    if not isinstance(value, Fraction | fmpq | sympy.Rational):
+        return str(value)
+    top, bottom = int(value.numerator), int(value.denominator)
+    places = next((k for k in range(bottom.bit_length() + 1) if 10**k % bottom == 0), None)
+    if places is None:
+        return f"{top}/{bottom}"
+    exact = Decimal(f"{top * 10**places // bottom}e-{places}")
+    return f"{exact:f}" if places <= 9 or abs(top) * 10**6 > bottom else f"{exact:e}"
+
+
+def value_texts(left: Any, right: Any) -> tuple[str, str]:
+    """Two values, exact or with enough digits to show that they differ. `None` has no value."""
+    with certify.precision(4096):
+        digits = 7
+        if left is not None and right is not None:
+            while digits < 1300 and arb(left).str(digits, radius=False) == arb(right).str(
+                digits, radius=False
+            ):
+                digits += max(3, digits // 4)
+        return value_text(left, digits + 1), value_text(right, digits + 1)
+
+
+def value_text(value: Any, digits: int = 8) -> str:
+    if value is None:
+        return "undefined"
+    if isinstance(value, fmpq) and value.height_bits() <= _LONGEST_EXACT:
+        text = number_text(value)
+        if len(text) <= digits + 4:
+            return text
+    with certify.precision(4 * digits + 64):
+        ball = arb(value)
+        return "0" if ball.is_zero() else str(ball.str(digits, radius=ball.contains(0)))

@@ -1,0 +1,216 @@
+"""The value of a SymPy expression at a point, exact or enclosed, without SymPy's own numerics."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from flint import arb, fmpq
+from sympy import Basic, Expr
+
+from kenzan import certify
+from kenzan._special import Phi
+from kenzan.certify import BALLS
+from kenzan.errors import PrecisionError
+from kenzan.prove._forms import elementary
+
+Point = Mapping[Expr, Any]
+"""Each symbol's value: a SymPy expression, or one of flint's numbers."""
+
+_MOST_TERMS = 50_000
+_FUNCTIONS: dict[type, str] = {
+    Phi: "ncdf",
+    sympy.Abs: "fabs",
+    sympy.Max: "maximum",
+    sympy.Min: "minimum",
+    **{
+        getattr(sympy, name): name
+        for name in ("exp", "log", "sin", "cos", "atan", "erf", "erfc", "gamma", "binomial")
+    },
+}
+COMPARISONS = {
+    sympy.Eq: operator.eq,
+    sympy.Ne: operator.ne,
+    sympy.Lt: operator.lt,
+    sympy.Le: operator.le,
+    sympy.Gt: operator.gt,
+    sympy.Ge: operator.ge,
+}
+
+
+class NoValueError(Exception):
+    """The expression certainly has no real value at the point."""
+
+
+class UnsupportedError(Exception):
+    """No precision would give a value, since the evaluator does not cover the expression."""
+
+
+class Evaluator:
+    """Evaluates at one point and at the working precision.
+
+    It raises `PrecisionError` where a higher precision might succeed.
+    """
+
+    def __init__(self, point: Point, context: Any = BALLS, outer: Evaluator | None = None) -> None:
+        self._point, self._context, self._outer = point, context, outer
+        self._values: dict[Basic, Any] = {}
+        self._terms_left: list[int] = outer._terms_left if outer else [_MOST_TERMS]
+
+    def __call__(self, node: Expr) -> Any:
+        if self._outer and free_symbols(node).isdisjoint(self._point):
+            return self._outer(node)
+        if node not in self._values:
+            value = self._evaluate(node)
+            if not isinstance(value, fmpq) and not value.is_finite():
+                raise certify.UndecidedError("a value is not finite")
+            self._values[node] = value
+        return self._values[node]
+
+    def truth(self, condition: Basic) -> bool:
+        match condition:
+            case sympy.And():
+                return all(map(self.truth, condition.args))
+            case sympy.Or():
+                return any(map(self.truth, condition.args))
+            case sympy.Not():
+                return not self.truth(condition.args[0])
+            case sympy.Rel():
+                return bool(COMPARISONS[type(condition)](self._order(*condition.args), 0))
+        if condition in (sympy.true, sympy.false):
+            return bool(condition)
+        raise UnsupportedError(f"the condition {condition} is not a comparison")
+
+    def _order(self, left: Expr, right: Expr) -> Any:
+        if sympy.oo in (left, -right):
+            return int(left != right)
+        if sympy.oo in (-left, right):
+            return -1
+        return self._context.sign(self(left) - self(right))
+
+    def _evaluate(self, node: Expr) -> Any:
+        if node.is_Rational:
+            return fmpq(node.p, node.q)
+        if node in self._point:
+            value = self._point[node]
+            return self(value) if isinstance(value, Basic) else value
+        if type(node) in _FUNCTIONS:
+            return self._function(node)
+        if (rewritten := elementary(node)) is not None:
+            return self(rewritten)
+        match node:
+            case sympy.Add():
+                return sum(map(self, node.args))
+            case sympy.Mul():
+                return math.prod(map(self, node.args))
+            case sympy.Pow():
+                return self._power(self(node.base), self(node.exp))
+            case sympy.Piecewise():
+                return self._branch(node)
+            case sympy.floor() | sympy.ceiling():
+                return self._whole(node)
+            case sympy.Sum() | sympy.Product() | sympy.Integral():
+                return self._accumulation(node)
+        if node in (sympy.pi, sympy.E):
+            return arb.pi() if node == sympy.pi else arb.const_e()
+        if node in (sympy.zoo, sympy.nan, sympy.I):
+            raise NoValueError
+        raise UnsupportedError(f"{node.func.__name__ if node.args else node} cannot be evaluated")
+
+    def _function(self, node: Expr) -> Any:
+        arguments = [self(argument) for argument in node.args]
+        first = arguments[0]
+        if isinstance(node, sympy.log) and isinstance(first, fmpq | arb) and first <= 0:
+            raise NoValueError
+        if isinstance(node, sympy.gamma) and _is_integer(first) and first <= 0:
+            raise NoValueError
+        return getattr(self._context, _FUNCTIONS[type(node)])(*arguments)
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        if isinstance(base, fmpq | arb) and isinstance(exponent, fmpq | arb):
+            is_fraction = not arb(exponent).contains_integer()
+            if (base == 0 and exponent < 0) or (base < 0 and is_fraction):
+                raise NoValueError
+        return self._context.power(base, exponent)
+
+    def _branch(self, node: sympy.Piecewise) -> Any:
+        for value, condition in node.args:
+            if self.truth(condition):
+                return self(value)
+        raise NoValueError
+
+    def _whole(self, node: Expr) -> fmpq:
+        value = self(node.args[0])
+        if not isinstance(value, fmpq | arb):
+            raise certify.UndecidedError("a step function is not analytic")
+        whole = value.floor() if isinstance(node, sympy.floor) else value.ceil()
+        if isinstance(whole, arb) and (whole := whole.unique_fmpz()) is None:
+            raise certify.UndecidedError("a ball holds a step")
+        return fmpq(whole)
+
+    def _accumulation(self, node: Any) -> Any:
+        *inner, (variable, *ends) = node.limits
+        if len(ends) != 2 or any(end.is_infinite for end in ends):
+            raise UnsupportedError("a sum or integral over an infinite range has no closed form")
+        body = node.func(node.function, *inner) if inner else node.function
+        low, high = map(self, ends)
+        if isinstance(node, sympy.Integral):
+            return self._integral(body, variable, low, high)
+        if not (_is_integer(low) and _is_integer(high)) or high < low - 1:
+            raise NoValueError
+        self._terms_left[0] -= int(high - low) + 1
+        if self._terms_left[0] < 0:
+            raise UnsupportedError("a sum has too many terms")
+        terms = (
+            Evaluator({variable: fmpq(index)}, self._context, self)(body)
+            for index in range(int(low), int(high) + 1)
+        )
+        return BALLS.fsum(terms) if isinstance(node, sympy.Sum) else BALLS.fprod(terms)
+
+    def _integral(self, body: Expr, variable: Expr, low: Any, high: Any) -> Any:
+        inputs = [low, high, *map(self, free_symbols(body) - {variable})]
+        if not all(isinstance(value, fmpq | arb) for value in inputs):
+            raise UnsupportedError("an integral within an integral has no closed form")
+
+        def integrand(value: Any, context: Any) -> Any:
+            try:
+                return Evaluator({variable: value}, context, self)(body)
+            except NoValueError:
+                raise certify.UndecidedError("the integrand has no value") from None
+
+        return certify.integral(integrand, low, high)
+
+
+@lru_cache(maxsize=1 << 16)
+def free_symbols(node: Basic) -> frozenset[Expr]:
+    return frozenset(node.free_symbols)
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, fmpq) and value.q == 1
+
+
+def certain_sign(expression: Expr, point: Point) -> int | None:
+    """The sign at a point, or `None` if it has none or none was found."""
+    for bits in (128, 1024):
+        try:
+            with certify.precision(bits):
+                return int(BALLS.sign(Evaluator(point)(expression)))
+        except PrecisionError:
+            continue
+        except (NoValueError, UnsupportedError):
+            break
+    return None
+
+
+def is_true(condition: Basic, point: Point) -> bool:
+    """Whether a condition certainly holds at a point."""
+    try:
+        with certify.precision(128):
+            return Evaluator(point).truth(condition)
+    except (PrecisionError, NoValueError, UnsupportedError):
+        return False

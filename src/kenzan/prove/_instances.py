@@ -1,0 +1,81 @@
+"""Concrete functions to stand in for a statement's unknown ones while it is sampled."""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement, count
+from random import Random
+from typing import Any
+
+import sympy
+from sympy import Basic, Lambda
+from sympy.core.function import AppliedUndef
+
+from kenzan.prove._forms import differentiated, partial_derivative
+
+Instance = dict[tuple[Any, int], Lambda]
+"""For each unknown function and its number of arguments, what it is."""
+
+
+def instances(expression: Basic) -> Iterator[Instance]:
+    """Seeded choices of the unknown functions, simple ones first. With none, one empty choice."""
+    applied = sorted(expression.atoms(AppliedUndef), key=sympy.default_sort_key)
+    if not applied:
+        yield {}
+        return
+    orders = [partial_derivative(node) for node in expression.atoms(sympy.Derivative)]
+    degree = max([2, *(sum(order[1]) for order in orders if order)])
+    examples = {(node.func, len(node.args)): node for node in applied}
+    for seed in count():
+        random = Random(seed)
+        yield {key: _instance(node, degree, seed, random) for key, node in examples.items()}
+
+
+def _instance(node: Any, degree: int, seed: int, random: Random) -> Lambda:
+    size = len(node.args)
+    variables = [sympy.Dummy(f"x{i + 1}" if size > 1 else "x", real=True) for i in range(size)]
+    terms = [
+        random.choice((1, 2, 3, -1, -2)) * sympy.Mul(*factors)
+        for power in range(degree + 1 + seed % 2)
+        for factors in combinations_with_replacement(variables, power)
+        if power <= degree or len(set(factors)) == 1
+    ]
+    if node.is_integer:
+        body = sympy.Add(*terms)
+    else:
+        # Polynomials alone would satisfy some false statements, such as a quadrature rule's.
+        wave = sympy.exp(sum(variables) / (4 * size + 3)) if seed % 3 == 2 and size else 0
+        body = sympy.Add(*terms, wave) / 4
+    if node.is_nonnegative or node.is_nonpositive:
+        body = (body**2 + 1) * (1 if node.is_nonnegative else -1)
+    return Lambda(tuple(variables), body)
+
+
+def instantiated(expression: Basic, instance: Instance) -> Basic:
+    """The expression with the chosen functions in it, and its derivatives carried out."""
+    if not instance:
+        return expression
+
+    def replaced(node: Basic) -> Basic:
+        if not node.has(AppliedUndef):
+            return node
+        if (derivative := partial_derivative(node)) is not None:
+            function, orders, arguments = derivative
+        elif isinstance(node, AppliedUndef):
+            function, orders, arguments = node.func, (0,) * len(node.args), node.args
+        else:
+            return node.func(*map(replaced, node.args))
+        chosen = instance[function, len(arguments)]
+        body = chosen.expr
+        for variable, order in zip(chosen.variables, orders, strict=True):
+            body = body.diff(variable, order)
+        return body.xreplace(dict(zip(chosen.variables, map(replaced, arguments), strict=True)))
+
+    return differentiated(replaced(expression))
+
+
+def described(instance: Instance) -> dict[str, str]:
+    """The choices as text, such as {"f(x)": "x**2 + 1"}."""
+    result = {}
+    for (function, _), chosen in instance.items():
+        named = {dummy: sympy.Symbol(dummy.name) for dummy in chosen.variables}
+        result[str(function(*named.values()))] = str(chosen.expr.xreplace(named))
+    return result

@@ -1,0 +1,297 @@
+"""The verdict on a statement of any kind."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy
+from sympy import Basic, Eq, Expr
+from sympy.core.function import AppliedUndef
+
+from kenzan.claims import (
+    AllOf,
+    Definition,
+    Identity,
+    Induction,
+    Inequality,
+    Limit,
+    Quoted,
+    Solution,
+    Statement,
+    Trend,
+)
+from kenzan.errors import InputError
+from kenzan.prove._convergence import judge_limit
+from kenzan.prove._defined import Conditions
+from kenzan.prove._display import formula
+from kenzan.prove._induction import judge_induction
+from kenzan.prove._numbers import judge_quoted, judge_trend
+from kenzan.prove._preparation import (
+    as_sympy,
+    check_symbols,
+    conditions,
+    with_function,
+    written_out,
+)
+from kenzan.prove._relations import counted, judge_relation
+from kenzan.verdicts import Counterexample, Formula, Judgement, Verdict
+
+_WEAKEST_FIRST = (
+    Verdict.REFUTED,
+    Verdict.UNDECIDED,
+    Verdict.CONFIRMED,
+    Verdict.PROVED,
+    Verdict.DEFINITION,
+)
+_SIDES_OF_A_RELATION = ("left side", "right side")
+
+
+def judge(statement: Statement) -> Judgement:
+    """Judge one statement in this process, with no time limit.
+
+    >>> from sympy import sqrt, symbols
+    >>> x = symbols("x", real=True)
+    >>> print(judge(Identity(printed=x, derived=sqrt(x**2), domain=[x > 0])).verdict)
+    proved
+    >>> print(judge(Identity(printed=x, derived=sqrt(x**2))).verdict)
+    refuted
+    """
+    rule = next((rule for kind, rule in _RULES.items() if isinstance(statement, kind)), None)
+    if rule is None:
+        raise InputError(f"expected a statement such as Identity, not {type(statement).__name__}")
+    stated, omitted = conditions(statement.domain), conditions(statement.needs)
+    domain = written_out(sympy.Tuple(*stated, *omitted), statement.where).args
+    judgement = rule(statement, domain)
+    correction = judgement.correction
+    if judgement.verdict is Verdict.REFUTED and statement.correction is not None:
+        correction = judge(_corrected(statement))
+    return replace(
+        judgement,
+        printed=judgement.printed or formula(statement.printed),
+        derived=judgement.derived or formula(getattr(statement, "derived", None)),
+        where=_shown([Eq(*pair, evaluate=False) for pair in statement.where.items()]),
+        domain=_shown(stated),
+        needs=_shown(omitted),
+        correction=correction,
+    )
+
+
+def _shown(formulas: Sequence[Basic]) -> tuple[Formula, ...]:
+    return tuple(shown for each in formulas if (shown := formula(each)))
+
+
+def _corrected(statement: Statement) -> Statement:
+    if isinstance(statement.correction, Statement):
+        return statement.correction
+    if isinstance(statement, AllOf):
+        raise InputError("the correction of AllOf is a whole statement, or belongs to its parts")
+    return replace(statement, printed=statement.correction, correction=None)
+
+
+def _prepared(statement: Statement, domain: Conditions, *given: Any) -> list[Any]:
+    formulas = [written_out(as_sympy(each), statement.where) for each in given]
+    check_symbols(*formulas, *domain)
+    return formulas
+
+
+def _weakest(judgements: Sequence[Judgement]) -> Judgement:
+    """The verdict on several things that must all hold."""
+    if not judgements:
+        raise InputError("the statement has nothing in it to judge")
+    weakest = min(judgements, key=lambda judgement: _WEAKEST_FIRST.index(judgement.verdict))
+    provided = dict.fromkeys(text for judgement in judgements for text in judgement.provided)
+    return replace(weakest, provided=tuple(provided))
+
+
+def _each(relations: Sequence[tuple[str, Callable[[], Judgement]]]) -> Judgement:
+    """Judge named relations until one is refuted."""
+    judgements = []
+    for name, judged in relations:
+        judgement = judged()
+        if len(relations) > 1:
+            where = f"each of {len(relations)}" if judgement.verdict is Verdict.PROVED else name
+            judgement = replace(judgement, evidence=f"{where}: {judgement.evidence}")
+        judgements.append(judgement)
+        if judgement.verdict is Verdict.REFUTED:
+            break
+    return _weakest(judgements)
+
+
+def _entries(value: Basic, place: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Expr]]:
+    if isinstance(value, sympy.MatrixBase):
+        value = as_sympy(value.tolist())
+    if isinstance(value, sympy.Tuple):
+        for index, entry in enumerate(value.args, start=1):
+            yield from _entries(entry, (*place, index))
+    elif isinstance(value, Expr):
+        yield place, value
+    else:
+        raise InputError(f"an identity compares expressions, and {value} is not one")
+
+
+def _identity(statement: Identity, domain: Conditions) -> Judgement:
+    sides = _prepared(statement, domain, statement.printed, statement.derived)
+    printed, derived = (dict(_entries(side)) for side in sides)
+    if printed.keys() != derived.keys():
+        shapes = [
+            "×".join(map(str, max(side, default=(0,)))) or "scalar" for side in (printed, derived)
+        ]
+        mismatch = Counterexample(point={}, printed=shapes[0], derived=shapes[1])
+        return Judgement(
+            verdict=Verdict.REFUTED, evidence="the shapes differ", counterexample=mismatch
+        )
+    return _each(
+        [
+            (
+                f"entry {', '.join(map(str, place))}",
+                _later(Eq, printed[place], derived[place], domain),
+            )
+            for place in printed
+        ]
+    )
+
+
+def _later(*arguments: Any, **options: Any) -> Callable[[], Judgement]:
+    return lambda: judge_relation(*arguments, **options)
+
+
+def _relations(given: Any, kind: type, example: str) -> list[sympy.Rel]:
+    relations = [
+        part
+        for each in as_sympy(given if isinstance(given, list | tuple) else [given]).args
+        for part in (each.args if isinstance(each, sympy.And) else [each])
+    ]
+    for relation in relations:
+        if relation in (sympy.true, sympy.false):
+            raise InputError(
+                f"SymPy has reduced a relation to {relation}: write {example}(a, b, evaluate=False)"
+            )
+        if not isinstance(relation, kind):
+            raise InputError(f"expected a relation such as {example}(a, b), not {relation}")
+    return relations
+
+
+def _with_sides(judgement: Judgement) -> Judgement:
+    if judgement.counterexample is None:
+        return judgement
+    return replace(
+        judgement, counterexample=replace(judgement.counterexample, sides=_SIDES_OF_A_RELATION)
+    )
+
+
+def _inequality(statement: Inequality, domain: Conditions) -> Judgement:
+    relations = [
+        (
+            f"relation {place}",
+            _later(type(relation), *_prepared(statement, domain, *relation.args), domain),
+        )
+        for place, relation in enumerate(_relations(statement.printed, sympy.Rel, "Gt"), start=1)
+    ]
+    return _with_sides(_each(relations))
+
+
+def _solution(statement: Solution, domain: Conditions) -> Judgement:
+    equations, solution = statement.derived, statement.printed
+    if isinstance(solution, list | tuple | Eq):
+        equations, solution = solution, equations
+    (body,) = _prepared(statement, domain, solution)
+    relations = []
+    for place, equation in enumerate(_relations(equations, Eq, "Eq"), start=1):
+        sides = _prepared(statement, domain, *equation.args)
+        if not sympy.Tuple(*sides).has(statement.function.func):
+            raise InputError(f"equation {place} does not contain {statement.function.func}")
+        sides = [with_function(side, statement.function, body) for side in sides]
+        check_symbols(*sides, *domain)
+        relations.append((f"equation {place}", _later(Eq, *sides, domain, is_equation=True)))
+    named = formula(Eq(statement.function, as_sympy(solution), evaluate=False))
+    side = "printed" if solution is statement.printed else "derived"
+    return replace(_with_sides(_each(relations)), **{side: named})  # type: ignore[arg-type]
+
+
+def _limit(statement: Limit, domain: Conditions) -> Judgement:
+    printed, derived, to = _prepared(
+        statement, domain, statement.printed, statement.derived, statement.to
+    )
+    judgement = judge_limit(printed, derived, statement.variable, to, statement.side, domain)
+    shown = sympy.Limit(statement.derived, statement.variable, statement.to, statement.side)
+    return replace(judgement, derived=formula(shown))
+
+
+def _induction(statement: Induction, domain: Conditions) -> Judgement:
+    printed, derived, start = _prepared(
+        statement, domain, statement.printed, statement.derived, statement.start
+    )
+    return judge_induction(printed, derived, statement.over, start, domain)
+
+
+def _definition(statement: Definition, domain: Conditions) -> Judgement:
+    if statement.known is not None:
+        printed, known = as_sympy(statement.printed), as_sympy(statement.known)
+        if unknown := sorted(_vocabulary(printed) - _vocabulary(known)):
+            evidence = f"it uses {', '.join(unknown)}, which the paper does not define"
+            return Judgement(verdict=Verdict.REFUTED, evidence=evidence)
+    return Judgement(verdict=Verdict.DEFINITION, evidence="an assumption or a naming")
+
+
+def _vocabulary(formulas: Basic) -> set[str]:
+    calls = formulas.atoms(AppliedUndef)
+    return {str(symbol) for symbol in formulas.free_symbols} | {
+        f"{call.func} with {counted(len(call.args), 'argument')}" for call in calls
+    }
+
+
+def _all_of(statement: AllOf, domain: Conditions) -> Judgement:
+    def within(part: Statement) -> Statement:
+        correction = part.correction
+        return replace(
+            part,
+            domain=[
+                *conditions(part.domain),
+                *conditions(statement.domain),
+                *conditions(statement.needs),
+            ],
+            where={**statement.where, **part.where},
+            correction=within(correction) if isinstance(correction, Statement) else correction,
+        )
+
+    def titled(title: str, part: Statement) -> Judgement:
+        judgement = judge(within(part))
+        own = _shown([Eq(*pair, evaluate=False) for pair in part.where.items()])
+        return replace(judgement, title=title, where=own, domain=_shown(conditions(part.domain)))
+
+    parts = tuple(titled(title, part) for title, part in statement.parts.items())
+    weakest = _weakest(parts)
+    evidence = f"{weakest.title}: {weakest.evidence}"
+    if all(part.verdict is weakest.verdict for part in parts) and weakest.verdict.holds:
+        evidence = f"each of its {counted(len(parts), 'part')} is {weakest.verdict}"
+    whole = Judgement(
+        verdict=weakest.verdict, evidence=evidence, provided=weakest.provided, parts=parts
+    )
+    if weakest.verdict is not Verdict.REFUTED:
+        return whole
+    mended = [part.correction or part for part in parts]
+    has_corrections = all(part.correction for part in parts if part.verdict is Verdict.REFUTED)
+    correction = None
+    if has_corrections:
+        # The parts that were not refuted count too: a correction must leave the whole standing.
+        correction = replace(weakest.correction or weakest, verdict=_weakest(mended).verdict)
+    return replace(
+        whole,
+        printed=formula(statement.printed) or weakest.printed,
+        derived=weakest.derived,
+        counterexample=weakest.counterexample,
+        correction=correction,
+    )
+
+
+_RULES: dict[type, Callable[[Any, Conditions], Judgement]] = {
+    Identity: _identity,
+    Inequality: _inequality,
+    Solution: _solution,
+    Limit: _limit,
+    Induction: _induction,
+    Quoted: judge_quoted,
+    Trend: judge_trend,
+    Definition: _definition,
+    AllOf: _all_of,
+}

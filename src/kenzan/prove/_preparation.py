@@ -1,0 +1,124 @@
+"""A statement's formulas as the engine takes them: checked, and with abbreviations written out."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from kenzan.errors import InputError
+from kenzan.prove._forms import partial_derivative
+
+
+def as_sympy(value: Any) -> Basic:
+    """A number, formula or collection of them as a SymPy object. Text is never parsed."""
+    if isinstance(value, list | tuple):
+        return sympy.Tuple(*map(as_sympy, value))
+    if isinstance(value, bool):
+        raise InputError(
+            f"got Python's {value}, not a formula: write Eq(a, b) or Ne(a, b), not == or !="
+        )
+    if isinstance(value, sympy.MatrixBase):
+        value = sympy.ImmutableMatrix(value)
+    if isinstance(value, int | float | Fraction):
+        value = sympy.sympify(value, strict=True)
+    if not isinstance(value, Basic):
+        raise InputError(f"expected a SymPy expression, not {type(value).__name__}")
+    if floats := value.atoms(sympy.Float):
+        raise InputError(
+            f'{float(min(floats))} is a float: write it exactly, as in Rational("0.1")'
+        )
+    return value
+
+
+def conditions(given: Any) -> tuple[Basic, ...]:
+    """A condition or a sequence of them, without those that SymPy found true already."""
+    parts = as_sympy(given if isinstance(given, Sequence) else [given]).args
+    for part in parts:
+        if not isinstance(part, Boolean) or part.is_Symbol:
+            raise InputError(f"{part} is not a condition such as x > 0")
+    return tuple(part for part in parts if part != sympy.true)
+
+
+def check_symbols(*formulas: Basic) -> None:
+    """Refuse symbols that are not real numbers, and two that would print alike."""
+    whole = sympy.Tuple(*formulas)
+    symbols = {symbol for symbol in whole.free_symbols if isinstance(symbol, sympy.Symbol)}
+    for symbol in sorted(symbols, key=str):
+        is_complex = symbol.is_real is False or (symbol.is_complex and not symbol.is_real)
+        if is_complex or not symbol.is_commutative:
+            raise InputError(f"the symbol {symbol} is not declared as a real number could be")
+    functions = {node.func for node in whole.atoms(AppliedUndef)}
+    for group in (symbols - whole.atoms(sympy.Dummy), functions):
+        for name, count in sorted(Counter(member.name for member in group).items()):
+            if count > 1:
+                raise InputError(f"{count} symbols with different assumptions are named {name}")
+
+
+def written_out(formula: Basic, where: Mapping[Expr, Any]) -> Basic:
+    """The formula with each abbreviation replaced, those within abbreviations too."""
+    meanings = {key: as_sympy(value) for key, value in where.items()}
+    for _ in range(len(meanings) + 1):
+        before = formula
+        for key, meaning in meanings.items():
+            if isinstance(key, AppliedUndef):
+                formula = with_function(formula, key, meaning)
+            elif getattr(key, "is_symbol", False):
+                formula = formula.xreplace({key: meaning})
+            else:
+                raise InputError(f"`where` defines symbols and functions, and {key} is neither")
+        if formula == before:
+            return formula
+    raise InputError("the abbreviations in `where` are defined through one another")
+
+
+def with_function(formula: Basic, function: Expr, body: Expr) -> Basic:
+    """The formula with an unknown function, such as V(u, b), replaced wherever it is applied."""
+    parameters = function.args
+    is_applied = isinstance(function, AppliedUndef) and all(p.is_symbol for p in parameters)
+    if not is_applied or len(set(parameters)) != len(parameters):
+        raise InputError(f"{function} is not an unknown function of distinct symbols")
+
+    def is_call(node: Any, arguments: Sequence[Expr]) -> bool:
+        return bool(node == function.func and len(arguments) == len(parameters))
+
+    def applied(arguments: Sequence[Expr]) -> Expr:
+        at = dict(zip(parameters, arguments, strict=True))
+        return _renamed(body, sympy.Tuple(*arguments).free_symbols | set(parameters)).xreplace(at)
+
+    def replaced(node: Basic) -> Basic:
+        if not node.has(function.func):
+            return node
+        derivative = partial_derivative(node)
+        if derivative and is_call(derivative[0], derivative[2]):
+            arguments = [replaced(argument) for argument in derivative[2]]
+            is_plain = tuple(arguments) == parameters
+            places = (
+                parameters if is_plain else [sympy.Dummy(str(p), real=True) for p in parameters]
+            )
+            counts = [(p, order) for p, order in zip(places, derivative[1], strict=True) if order]
+            result = sympy.Derivative(applied(places), *counts)
+            return result if is_plain else sympy.Subs(result, places, arguments)
+        arguments = [replaced(argument) for argument in node.args]
+        return applied(arguments) if is_call(node.func, arguments) else node.func(*arguments)
+
+    return replaced(formula)
+
+
+def _renamed(body: Basic, taken: set[Expr]) -> Basic:
+    """The body with fresh variables in those sums and integrals that could catch an argument."""
+
+    def fresh(node: Any) -> Basic:
+        *inner, (variable, *ends) = node.limits
+        inside = fresh(node.func(node.function, *inner)) if inner else node.function
+        new = sympy.Dummy(variable.name, **variable.assumptions0) if variable in taken else variable
+        return node.func(inside.subs(variable, new), (new, *ends))
+
+    return body.replace(
+        lambda node: isinstance(node, sympy.Sum | sympy.Integral) and len(node.limits[-1]) == 3,
+        fresh,
+    )

@@ -1,0 +1,219 @@
+"""Seeded points of a domain: short numbers first, then its edges and extreme magnitudes."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from random import Random
+
+import sympy
+from flint import arb, fmpq, fmpq_poly
+from sympy import Basic, Expr, Rational, Symbol
+
+from kenzan import certify
+from kenzan.errors import PrecisionError
+from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, free_symbols, is_true
+
+Point = dict[Symbol, Expr]
+
+PLAIN = tuple(map(Fraction, ("1", "2", "3", "1/2", "5", "4", "3/2", "1/5", "7", "3/10", "5/2")))
+_EXTREME = tuple(Fraction(10) ** k * m for k in (-6, -3, -2, -1, 1, 2, 3, 6) for m in (1, 3))
+_EXTREME_INTEGERS = tuple(map(Fraction, (6, 8, 9, 10, 11, 12, 13, 16, 17, 20, 25, 31, 41, 64)))
+_TRIES_PER_POINT = 6
+_TRIES_FOR_FIRST = 200
+
+
+def ordered(symbols: set[Symbol]) -> list[Symbol]:
+    return sorted(symbols, key=lambda symbol: (symbol.name.lower(), symbol.name))
+
+
+@lru_cache(maxsize=8192)
+def admits(symbol: Symbol, value: Expr) -> bool:
+    """Whether a value satisfies a symbol's own assumptions."""
+    assumptions = symbol.assumptions0.items()
+    return value.is_real is True and all(getattr(value, f"is_{k}") is v for k, v in assumptions)
+
+
+@dataclass(frozen=True)
+class Region:
+    """Symbols under conditions, with the equations among those solved."""
+
+    free: tuple[Symbol, ...]
+    conditions: tuple[Basic, ...]
+    solved: tuple[tuple[Symbol, Expr], ...] = ()
+
+    def completed(self, point: Point) -> Point | None:
+        """A point of the free symbols with the solved ones added, if it lies in the region."""
+        if not all(is_true(condition, point) for condition in self.conditions):
+            return None
+        point = dict(point)
+        for symbol, value in reversed(self.solved):
+            point[symbol] = value.xreplace(point)
+        return point if all(admits(symbol, value) for symbol, value in point.items()) else None
+
+
+def regions(symbols: set[Symbol], conditions: Sequence[Basic]) -> list[Region]:
+    """A domain as regions, one for each way to solve its equations."""
+    parts = tuple(part for condition in conditions for part in sympy.And.make_args(condition))
+    symbols = symbols.union(*(part.free_symbols for part in parts))
+    return list(_solved(Region(tuple(ordered(symbols)), parts)))
+
+
+def _solved(region: Region) -> Iterator[Region]:
+    for equation in region.conditions:
+        if isinstance(equation, sympy.Eq) and (choice := _solutions(equation)):
+            symbol, values = choice
+            others = [condition for condition in region.conditions if condition != equation]
+            free = tuple(other for other in region.free if other != symbol)
+            for value in values:
+                try:
+                    conditions = tuple(condition.subs(symbol, value) for condition in others)
+                    # The equation's sides must have values, whatever was cancelled to solve it.
+                    sides = sympy.Tuple(*equation.args).subs(symbol, value)
+                except TypeError:  # a comparison of what is not real
+                    continue
+                exist = (
+                    sympy.Ge(sympy.Abs(side, evaluate=False), -1, evaluate=False) for side in sides
+                )
+                yield from _solved(
+                    Region(free, (*conditions, *exist), (*region.solved, (symbol, value)))
+                )
+            return
+    yield region
+
+
+def _solutions(equation: sympy.Eq) -> tuple[Symbol, list[Expr]] | None:
+    candidates = [
+        (len(coefficients), bool(symbol.is_integer), place, symbol, coefficients)
+        for place, symbol in enumerate(ordered(equation.free_symbols))
+        if 2 <= len(coefficients := _coefficients(equation.lhs - equation.rhs, symbol)) <= 3
+    ]
+    if not candidates:
+        return None
+    *_, symbol, (c, b, *a) = min(candidates, key=lambda candidate: candidate[:3])
+    if not a:
+        return symbol, [-c / b]
+    root = sympy.sqrt(b**2 - 4 * a[0] * c)
+    return symbol, [(-b + root) / (2 * a[0]), (-b - root) / (2 * a[0])]
+
+
+@lru_cache(maxsize=4096)
+def _coefficients(expression: Expr, symbol: Symbol) -> tuple[Expr, ...]:
+    """Those of the numerator in one symbol, from the constant up; none if it is no polynomial."""
+    if sympy.count_ops(expression) > 120 or expression.has(sympy.oo, -sympy.oo):
+        return ()
+    numerator = expression.as_numer_denom()[0]
+    if not numerator.is_polynomial(symbol):
+        return ()
+    coefficients: list[Expr] = []
+    while numerator != 0 and len(coefficients) <= 12:
+        coefficients.append(numerator.subs(symbol, 0) / math.factorial(len(coefficients)))
+        numerator = numerator.diff(symbol)
+    return tuple(coefficients) if numerator == 0 else ()
+
+
+def points(
+    region: Region, count: int, *, plain: int, landmarks: Sequence[Expr] = (), seed: int = 0
+) -> Iterator[Point]:
+    """Up to `count` distinct points. The first `plain` of them keep to short, ordinary numbers.
+
+    The others favour the region's edges and the zeros of `landmarks`.
+    """
+    random = Random(seed)
+    relations = sympy.Tuple(*region.conditions).atoms(sympy.Rel)
+    edges = sorted((r.lhs - r.rhs for r in relations), key=sympy.default_sort_key)
+    seen: set[tuple[Expr, ...]] = set()
+    for attempt in itertools.count() if region.free else [0]:
+        if len(seen) == count or attempt >= _TRIES_FOR_FIRST + len(seen) * _TRIES_PER_POINT:
+            return
+        is_plain = len(seen) < plain and attempt < plain * _TRIES_PER_POINT
+        drawn = _draw(region, edges if is_plain else [*edges, *landmarks], is_plain, random)
+        if drawn is None or (key := tuple(drawn[symbol] for symbol in region.free)) in seen:
+            continue
+        if (point := region.completed(drawn)) is not None:
+            seen.add(key)
+            yield point
+
+
+def _draw(region: Region, marks: Sequence[Expr], is_plain: bool, random: Random) -> Point | None:
+    point: Point = {}
+    # Mostly one or two symbols go to an edge, so that the others keep the case general.
+    daring = 0 if is_plain else random.choice((1, 2, len(region.free))) / len(region.free or "1")
+    for symbol in random.sample(region.free, len(region.free)):
+        known = {symbol, *point}
+        due = [
+            c for c in region.conditions if symbol in free_symbols(c) and free_symbols(c) <= known
+        ]
+        zeros = {Fraction(0)}
+        for mark in marks:
+            if symbol in free_symbols(mark) and free_symbols(mark) <= known:
+                zeros.update(_zeros(mark, symbol, point))
+        for value in _candidates(symbol, sorted(zeros), point, random.random() < daring, random):
+            point[symbol] = Rational(value.numerator, value.denominator)
+            if admits(symbol, point[symbol]) and all(
+                is_true(condition, point) for condition in due
+            ):
+                break
+        else:
+            return None
+    return point
+
+
+def _candidates(
+    symbol: Symbol, zeros: list[Fraction], point: Point, is_daring: bool, random: Random
+) -> Iterator[Fraction]:
+    def shuffled(values: Sequence[Fraction]) -> list[Fraction]:
+        return random.sample(values, len(values))
+
+    def signed(values: Sequence[Fraction]) -> list[Fraction]:
+        return shuffled([*values, *values, *(-value for value in values)])
+
+    steps = (Fraction(1),) if symbol.is_integer else (Fraction(1, 100), Fraction(1, 10**9))
+    beside = [
+        _short(zero, zero + side * step) for zero in zeros for step in steps for side in (1, -1)
+    ]
+    if symbol.is_integer:
+        beside = [Fraction(math.floor(zero) + step) for zero in zeros for step in (-1, 0, 1, 2)]
+    between = [_short(low, high) for low, high in itertools.pairwise(zeros)]
+    extreme = _EXTREME_INTEGERS if symbol.is_integer else _EXTREME
+    groups = [shuffled(zeros), shuffled(between), shuffled(beside), signed(extreme)]
+    taken = {Fraction(value.p, value.q) for value in point.values()}
+    ordinary = sorted(signed(PLAIN), key=lambda value: abs(value) in taken)
+    if is_daring:
+        random.shuffle(groups)
+        yield from groups[0]
+    yield from dict.fromkeys(ordinary)
+    yield from shuffled(between + [Fraction(math.floor(z) + s) for z in zeros for s in (-2, 2)])
+    for group in groups:
+        yield from group
+
+
+def _short(one: Fraction, other: Fraction) -> Fraction:
+    """A short decimal in the middle half between two numbers."""
+    middle, margin = (one + other) / 2, abs(other - one) / 4
+    places = -len(str(int(margin))) - 1
+    while abs(round(middle, places) - middle) > margin:
+        places += 1
+    return round(middle, places)
+
+
+def _zeros(expression: Expr, symbol: Symbol, point: Point) -> list[Fraction]:
+    """The real zeros in one symbol: exact if they are rational, and otherwise close."""
+    with certify.precision(256):
+        try:
+            values = list(map(Evaluator(point), _coefficients(expression, symbol)))
+        except (PrecisionError, NoValueError, UnsupportedError):
+            return []
+        if any(abs(arb(value).mid().man_exp()[1]) > 2000 for value in values):
+            return []
+        polynomial = fmpq_poly([v if isinstance(v, fmpq) else v.mid().fmpq() for v in values])
+        if polynomial.degree() < 1:
+            return []
+        zeros = [zero for zero, _ in polynomial.roots()]
+        if polynomial.degree() > len(zeros):
+            real = [root.real for root, _ in polynomial.complex_roots() if root.imag == 0]
+            zeros += [root.mid().fmpq() for root in real if not any(map(root.contains, zeros))]
+    exact = (Fraction(int(zero.p), int(zero.q)) for zero in zeros)
+    return [zero if zero.denominator < 10**70 else round(zero, 30) for zero in exact]
