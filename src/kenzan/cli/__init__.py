@@ -10,7 +10,9 @@ import typer
 from typer.core import TyperGroup
 
 from kenzan import __version__
+from kenzan.cli._audit import audit
 from kenzan.cli._common import print_error
+from kenzan.cli._derive import derive
 from kenzan.cli._value import value
 from kenzan.errors import InputError, KenzanError
 
@@ -38,6 +40,8 @@ class _Commands(TyperGroup):
 _app = typer.Typer(
     cls=_Commands, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
+_app.command()(audit)
+_app.command()(derive)
 _app.command(add_help_option=False)(value)
 
 

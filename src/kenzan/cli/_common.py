@@ -1,35 +1,25 @@
-"""What the commands share: formats, safe text, errors and progress."""
+"""What the commands share: formats, errors and progress."""
 
 import sys
 import threading
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
-# Controls, invisible formatting such as a change of direction, surrogates, and line separators.
-_UNSAFE_CATEGORIES = frozenset({"Cc", "Cf", "Cs", "Zl", "Zp"})
+from kenzan._text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
 _PATIENCE_SECONDS = 0.5
+_WIDTH_OF_A_FILE = 120
 
 
 class Format(StrEnum):
     TEXT = "text"
     JSON = "json"
     MARKDOWN = "markdown"
-
-
-def printable(text: str) -> str:
-    r"""Escape whatever could steer a terminal or start a new line.
-
-    >>> print(printable("θ\x1b[2J\n"))
-    θ\x1b[2J\n
-    """
-    return "".join(
-        ascii(character)[1:-1]
-        if unicodedata.category(character) in _UNSAFE_CATEGORIES
-        else character
-        for character in text
-    )
 
 
 def print_error(message: str) -> None:
@@ -58,3 +48,28 @@ def spinner(message: str) -> Iterator[None]:
         finally:
             timer.cancel()
             timer.join()
+
+
+def output_console() -> "Console":
+    from rich.console import Console
+
+    class Output(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError  # Rich would exit with 1, which here means a finding
+
+    return Output(highlight=False, width=None if sys.stdout.isatty() else _WIDTH_OF_A_FILE)
+
+
+@contextmanager
+def progress_bar(doing: str) -> Iterator[Callable[[int, int], None]]:
+    """Give a function to call with the work done and the total. Only a terminal sees the bar."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = (doing, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(doing, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,1 @@
+"""An audit as terminal text, JSON or Markdown. It is private: use the command line."""
