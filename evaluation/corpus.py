@@ -1,0 +1,42 @@
+"""The documents that `kenzan check` is measured on, and the third of them that is set aside.
+
+    python evaluation/corpus.py {development,aside} CLONE...
+
+prints their paths. Each CLONE is a folder named as its repository is, at the commit given below.
+"""
+
+import hashlib
+import sys
+from pathlib import Path
+
+SEED = "kenzan-1"
+
+# The folder's name, and the documents in it.
+REPOSITORIES = {
+    "StatProofBook.github.io": ["P/*.md"],
+    "lecture-python-advanced.myst": ["lectures/*.md"],
+    "SolvingMicroDSOPs": ["*.tex"],
+    "actuar": ["vignettes/*.Rnw"],
+}
+
+
+def is_aside(repository: str, file: str) -> bool:
+    """One file in three, by a hash of its name alone."""
+    digest = hashlib.sha256(f"{SEED}:{repository}:{file}".encode()).digest()
+    return int.from_bytes(digest, "big") % 3 == 0
+
+
+def documents(part: str, clones: list[Path]) -> list[tuple[Path, str]]:
+    """Each document of one part, as its clone and its path within it."""
+    return [
+        (clone, file)
+        for clone in clones
+        for pattern in REPOSITORIES[clone.name]
+        for file in sorted(path.relative_to(clone).as_posix() for path in clone.glob(pattern))
+        if is_aside(clone.name, file) == (part == "aside")
+    ]
+
+
+if __name__ == "__main__":
+    for clone, file in documents(sys.argv[1], [Path(each) for each in sys.argv[2:]]):
+        print(clone / file)
