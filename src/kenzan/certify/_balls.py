@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any
 
-from flint import acb, arb, fmpq, fmpz
+from flint import acb, arb, arb_mat, fmpq, fmpq_mat, fmpz
 
 from kenzan.certify._exact import exact
+from kenzan.certify._matrices import Matrix, identity
 from kenzan.certify._precision import UndecidedError
 from kenzan.certify._series import FLINT_SERIES, Series
 
@@ -280,6 +281,26 @@ class Balls:
 
     def fprod(self, factors: Iterable[Any]) -> Any:
         return math.prod(map(_convert, factors), start=_ONE)
+
+    def matrix(self, rows: Any) -> Matrix:
+        """A matrix from its rows, or a column from a flat list."""
+        if isinstance(rows, Matrix):
+            return rows
+        if isinstance(rows, arb_mat | fmpq_mat):
+            return Matrix(rows)
+        listed = rows.tolist() if hasattr(rows, "tolist") else rows
+        return Matrix(
+            map(_convert, row if isinstance(row, list | tuple) else [row]) for row in listed
+        )
+
+    def eye(self, size: int) -> Matrix:
+        return identity(size)
+
+    def zeros(self, rows: int, columns: int) -> Matrix:
+        return Matrix(fmpq_mat(rows, columns))
+
+    def det(self, matrix: Matrix) -> Any:
+        return matrix.flint.det()
 
 
 BALLS = Balls()

@@ -25,9 +25,12 @@ from kenzan.prove._convergence import judge_limit
 from kenzan.prove._defined import Conditions
 from kenzan.prove._display import formula
 from kenzan.prove._induction import judge_induction
+from kenzan.prove._matrices.nodes import has_matrices
+from kenzan.prove._matrices.verdict import judge_matrices
 from kenzan.prove._numbers import judge_quoted, judge_trend
 from kenzan.prove._preparation import (
     as_sympy,
+    calls,
     check_symbols,
     conditions,
     with_function,
@@ -117,12 +120,14 @@ def _each(relations: Sequence[tuple[str, Callable[[], Judgement]]]) -> Judgement
     return _weakest(judgements)
 
 
-def _entries(value: Basic, place: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Expr]]:
-    if isinstance(value, sympy.MatrixBase):
+def _entries(
+    value: Basic, splits_tables: bool, place: tuple[int, ...] = ()
+) -> Iterator[tuple[tuple[int, ...], Expr]]:
+    if isinstance(value, sympy.MatrixBase) and splits_tables:
         value = as_sympy(value.tolist())
     if isinstance(value, sympy.Tuple):
         for index, entry in enumerate(value.args, start=1):
-            yield from _entries(entry, (*place, index))
+            yield from _entries(entry, splits_tables, (*place, index))
     elif isinstance(value, Expr):
         yield place, value
     else:
@@ -131,7 +136,7 @@ def _entries(value: Basic, place: tuple[int, ...] = ()) -> Iterator[tuple[tuple[
 
 def _identity(statement: Identity, domain: Conditions) -> Judgement:
     sides = _prepared(statement, domain, statement.printed, statement.derived)
-    printed, derived = (dict(_entries(side)) for side in sides)
+    printed, derived = (dict(_entries(side, not has_matrices(*sides))) for side in sides)
     if printed.keys() != derived.keys():
         shapes = [
             "×".join(map(str, max(side, default=(0,)))) or "scalar" for side in (printed, derived)
@@ -151,8 +156,10 @@ def _identity(statement: Identity, domain: Conditions) -> Judgement:
     )
 
 
-def _later(*arguments: Any, **options: Any) -> Callable[[], Judgement]:
-    return lambda: judge_relation(*arguments, **options)
+def _later(kind: type, *arguments: Any, **options: Any) -> Callable[[], Judgement]:
+    left, right, domain = arguments
+    rule = judge_matrices if has_matrices(left, right, *domain) else judge_relation
+    return lambda: rule(kind, left, right, domain, **options)
 
 
 def _relations(given: Any, kind: type, example: str) -> list[sympy.Rel]:
@@ -172,11 +179,10 @@ def _relations(given: Any, kind: type, example: str) -> list[sympy.Rel]:
 
 
 def _with_sides(judgement: Judgement) -> Judgement:
-    if judgement.counterexample is None:
+    example = judgement.counterexample
+    if example is None or example.sides != Counterexample.sides:
         return judgement
-    return replace(
-        judgement, counterexample=replace(judgement.counterexample, sides=_SIDES_OF_A_RELATION)
-    )
+    return replace(judgement, counterexample=replace(example, sides=_SIDES_OF_A_RELATION))
 
 
 def _inequality(statement: Inequality, domain: Conditions) -> Judgement:
@@ -198,8 +204,9 @@ def _solution(statement: Solution, domain: Conditions) -> Judgement:
     relations = []
     for place, equation in enumerate(_relations(equations, Eq, "Eq"), start=1):
         sides = _prepared(statement, domain, *equation.args)
-        if not sympy.Tuple(*sides).has(statement.function.func):
-            raise InputError(f"equation {place} does not contain {statement.function.func}")
+        if not calls(sympy.Tuple(*sides), statement.function):
+            name = str(statement.function).partition("(")[0]
+            raise InputError(f"equation {place} does not contain {name}")
         sides = [with_function(side, statement.function, body) for side in sides]
         check_symbols(*sides, *domain)
         relations.append((f"equation {place}", _later(Eq, *sides, domain, is_equation=True)))

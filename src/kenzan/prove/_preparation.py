@@ -12,6 +12,8 @@ from sympy.logic.boolalg import Boolean
 
 from kenzan.errors import InputError
 from kenzan.prove._forms import partial_derivative
+from kenzan.prove._matrices.forms import Algebra
+from kenzan.prove._matrices.nodes import MatrixCall
 
 
 def as_sympy(value: Any) -> Basic:
@@ -53,7 +55,8 @@ def check_symbols(*formulas: Basic) -> None:
         if is_complex or not symbol.is_commutative:
             raise InputError(f"the symbol {symbol} is not declared as a real number could be")
     functions = {node.func for node in whole.atoms(AppliedUndef)}
-    for group in (symbols - whole.atoms(sympy.Dummy), functions):
+    matrices = whole.atoms(sympy.MatrixSymbol)
+    for group in (symbols - whole.atoms(sympy.Dummy), functions, matrices):
         for name, count in sorted(Counter(member.name for member in group).items()):
             if count > 1:
                 raise InputError(f"{count} symbols with different assumptions are named {name}")
@@ -65,7 +68,7 @@ def written_out(formula: Basic, where: Mapping[Expr, Any]) -> Basic:
     for _ in range(len(meanings) + 1):
         before = formula
         for key, meaning in meanings.items():
-            if isinstance(key, AppliedUndef):
+            if isinstance(key, AppliedUndef | MatrixCall):
                 formula = with_function(formula, key, meaning)
             elif getattr(key, "is_symbol", False):
                 formula = formula.xreplace({key: meaning})
@@ -76,8 +79,32 @@ def written_out(formula: Basic, where: Mapping[Expr, Any]) -> Basic:
     raise InputError("the abbreviations in `where` are defined through one another")
 
 
+def calls(formula: Basic, function: Expr) -> bool:
+    """Whether an unknown function, such as V(u, b), is applied anywhere in a formula."""
+    if isinstance(function, MatrixCall):
+        return any(call.args[:3] == function.args[:3] for call in formula.atoms(MatrixCall))
+    return bool(formula.has(function.func))
+
+
+def _with_matrix_function(formula: Basic, function: MatrixCall, body: Expr) -> Basic:
+    if not function.argument.is_Symbol or function.order:
+        raise InputError(f"{function} is not an unknown function of a symbol")
+
+    def applied(call: MatrixCall) -> Expr:
+        result, algebra = body, Algebra()
+        for _ in range(call.order):
+            result = algebra.expression(algebra.derivative(algebra.form(result), function.argument))
+        return result.xreplace({function.argument: call.argument})
+
+    return formula.replace(
+        lambda node: isinstance(node, MatrixCall) and node.args[:3] == function.args[:3], applied
+    )
+
+
 def with_function(formula: Basic, function: Expr, body: Expr) -> Basic:
     """The formula with an unknown function, such as V(u, b), replaced wherever it is applied."""
+    if isinstance(function, MatrixCall):
+        return _with_matrix_function(formula, function, body)
     parameters = function.args
     is_applied = isinstance(function, AppliedUndef) and all(p.is_symbol for p in parameters)
     if not is_applied or len(set(parameters)) != len(parameters):

@@ -1,0 +1,185 @@
+"""Algebra and calculus on matrix expressions of symbolic size.
+
+Write matrices with SymPy's `MatrixSymbol`. A 1×1 result is returned as a scalar. Declare an unknown
+function of a vector as real, as in `Function("V", real=True)`, or SymPy will not let it commute.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr, MatrixExpr, MatrixSymbol
+
+from kenzan.errors import InputError, NoSolutionError
+from kenzan.prove._evaluate import UnsupportedError
+from kenzan.prove._matrices.forms import Algebra
+from kenzan.prove._matrices.nodes import (
+    Gradient,
+    Hessian,
+    LooseProduct,
+    LooseSum,
+    Scalar,
+    Symmetric,
+    invertible,
+    matrix_function,
+)
+from kenzan.prove._matrices.shapes import MismatchError
+from kenzan.prove._matrices.words import Form, total
+from kenzan.prove._preparation import as_sympy
+
+__all__ = [
+    "Gradient",
+    "Hessian",
+    "LooseProduct",
+    "LooseSum",
+    "Scalar",
+    "Symmetric",
+    "derivative",
+    "expanded",
+    "invertible",
+    "jacobian",
+    "matrix_function",
+    "quadratic_coefficients",
+    "solve_linear",
+]
+
+
+def _computed(compute: Callable[[Algebra], Form]) -> Expr:
+    algebra = Algebra()
+    try:
+        return algebra.expression(_tidied(algebra, compute(algebra)))
+    except MismatchError as error:
+        raise InputError(f"the shapes do not fit: {error}") from None
+    except UnsupportedError as error:
+        raise NoSolutionError(str(error)) from None
+
+
+def _tidied(algebra: Algebra, form: Form) -> Form:
+    """The form with one factored coefficient for each product of matrix scalars."""
+    symbols = list(algebra.closed_words)
+
+    def tidy(coefficient: Expr) -> Expr:
+        terms = _monomials(coefficient, symbols).items()
+        return sympy.Add(*(sympy.factor(factor) * monomial for monomial, factor in terms))
+
+    return total(form.shape, [(tidy(c), Form(form.shape, {w: 1})) for w, c in form.terms.items()])
+
+
+def _monomials(node: Expr, symbols: Sequence[Expr]) -> dict[Expr, Expr]:
+    one = sympy.S.One
+    if node.free_symbols.isdisjoint(symbols):
+        return {one: node}
+    is_power = node.is_Pow and node.exp.is_Integer and node.exp > 0
+    if node.is_Add:
+        pairs = [pair for term in node.args for pair in _monomials(term, symbols).items()]
+    elif node.is_Mul or is_power:
+        pairs = [(one, one)]
+        for factor in [node.base] * node.exp if is_power else node.args:
+            terms = _monomials(factor, symbols).items()
+            pairs = [(m * n, a * b) for m, a in pairs for n, b in terms]
+    else:
+        return {node: one}
+    sums: dict[Expr, Expr] = {}
+    for monomial, factor in pairs:
+        sums[monomial] = sums.get(monomial, 0) + factor
+    return sums
+
+
+def expanded(expression: Any) -> Expr:
+    """The normal form: products multiplied out, derivatives carried out, like terms collected.
+
+    >>> N = sympy.Symbol("N")
+    >>> x, A = MatrixSymbol("x", N, 1), MatrixSymbol("A", N, N)
+    >>> expanded(sympy.Trace(A * x * x.T) - Scalar(x.T * A.T * x))
+    0
+    >>> expanded(Gradient(x.T * A * x, x))
+    A*x + A.T*x
+    """
+    return _computed(lambda algebra: algebra.form(as_sympy(expression)))
+
+
+def derivative(expression: Any, variable: Expr) -> Expr:
+    """The derivative in a scalar, or a scalar's gradient in a vector, shaped like that vector.
+
+    >>> t, A = sympy.Symbol("t"), MatrixSymbol("A", 3, 3)
+    >>> derivative(t**2 * A, t)
+    2*t*A
+    """
+    if not isinstance(variable, MatrixExpr):
+        return _computed(lambda algebra: algebra.derivative(algebra.form(expression), variable))
+    if variable.cols == 1:
+        return expanded(Gradient(expression, variable))
+    column = _column_for(variable)
+    slope = Gradient(expression.xreplace({variable: column.T}), column)
+    return expanded(expanded(slope.T).xreplace({column: variable.T}))
+
+
+def jacobian(vector: Expr, variable: MatrixSymbol) -> Expr:
+    """The matrix of a vector's derivatives, with a row for each of its entries.
+
+    >>> N = sympy.Symbol("N")
+    >>> x, A = MatrixSymbol("x", N, 1), MatrixSymbol("A", N, N)
+    >>> jacobian(Scalar(x.T * x) * A * x, x)
+    (x.T*x)*A + 2*A*x*x.T
+    """
+    if variable.cols != 1:
+        column = _column_for(variable)
+        slopes = jacobian(vector.xreplace({variable: column.T}), column)
+        return expanded(slopes.xreplace({column: variable.T}))
+
+    def slopes_of(algebra: Algebra) -> Form:
+        form = algebra.form(vector)
+        if 1 not in form.shape:
+            raise InputError(f"a Jacobian is that of a vector, and {vector} is not one")
+        return algebra.jacobian(form if form.shape[1] == 1 else algebra.transpose(form), variable)
+
+    return _computed(slopes_of)
+
+
+def _column_for(row: MatrixSymbol) -> MatrixSymbol:
+    if row.rows != 1:
+        raise InputError(f"a derivative is taken in a scalar or a vector, and {row} is a matrix")
+    return MatrixSymbol(f"{row.name} as a column", row.cols, 1)
+
+
+def _at_zero(expression: Expr, variable: MatrixSymbol) -> Expr:
+    return expanded(expression.xreplace({variable: sympy.ZeroMatrix(*variable.shape)}))
+
+
+def quadratic_coefficients(expression: Expr, variable: MatrixSymbol) -> tuple[Expr, Expr, Expr]:
+    """The scalar c, the column b and the symmetric A for which a scalar is c + b'x + x'Ax.
+
+    It is zero for every x exactly when all three are.
+
+    >>> N = sympy.Symbol("N")
+    >>> x, K = MatrixSymbol("x", N, 1), MatrixSymbol("K", N, N)
+    >>> quadratic_coefficients(3 + 2 * Scalar(x.T * K * x), x)
+    (3, 0, K + K.T)
+    """
+    expression = expanded(expression)
+    slope = derivative(expression, variable)
+    quadratic = expanded(jacobian(slope, variable) / 2)
+    if quadratic.has(variable):
+        raise NoSolutionError(f"the expression is not quadratic in {variable}")
+    return _at_zero(expression, variable), _at_zero(slope, variable), quadratic
+
+
+def solve_linear(residual: Expr, unknown: MatrixSymbol) -> Expr:
+    """The vector at which a residual that is affine in it is zero, where there is just one.
+
+    >>> N = sympy.Symbol("N")
+    >>> x, b, K = MatrixSymbol("x", N, 1), MatrixSymbol("b", N, 1), MatrixSymbol("K", N, N)
+    >>> solve_linear(K * x - b, x)
+    K**(-1)*b
+    """
+    slopes = jacobian(residual, unknown)
+    if slopes.has(unknown):
+        raise NoSolutionError(f"the equation is not linear in {unknown}")
+
+    def solution(algebra: Algebra) -> Form:
+        constant = algebra.form(_at_zero(residual, unknown))
+        column = constant if constant.shape[1] == 1 else algebra.transpose(constant)
+        root = algebra.times(algebra.inverse(algebra.form(slopes)), column).scaled(-sympy.S.One)
+        return root if unknown.cols == 1 else algebra.transpose(root)
+
+    return _computed(solution)

@@ -1,0 +1,1 @@
+"""Matrix expressions of symbolic size: a normal form that proves, and examples that refute."""

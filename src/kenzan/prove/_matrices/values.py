@@ -1,0 +1,159 @@
+"""The value of a matrix expression at explicit matrices. It shares nothing with the normal form."""
+
+import math
+import operator
+from functools import reduce
+from random import Random
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mat
+from sympy import Basic, Expr, MatrixExpr, MatrixSymbol
+from sympy.core.function import AppliedUndef
+
+from kenzan.certify import BALLS, UndecidedError
+from kenzan.certify._matrices import Matrix
+from kenzan.prove._display import number_text
+from kenzan.prove._evaluate import Evaluator, NoValueError, Point, UnsupportedError
+from kenzan.prove._forms import partial_derivative
+from kenzan.prove._matrices.forms import assumptions_of
+from kenzan.prove._matrices.nodes import (
+    Gradient,
+    Hessian,
+    LooseProduct,
+    LooseSum,
+    MatrixCall,
+    Scalar,
+    Symmetric,
+)
+from kenzan.prove._matrices.shapes import chained, require_equal, require_scalar, require_square
+from kenzan.prove._sampling import admits
+
+_ENTRIES = (1, 2, 3, -1, -2, 0)
+_VALUES = (1, 2, 3, 5, -1, -2, -3, 0)
+
+
+class MatrixEvaluator(Evaluator):
+    """Evaluates at a point of the scalars, and draws each matrix when it is first met.
+
+    An unknown function's value and derivatives at a point are drawn too, since some smooth
+    function has them all. `drawn` lists the draws as text.
+    """
+
+    def __init__(self, point: Point, seed: int) -> None:
+        super().__init__(point)
+        self.drawn: dict[str, str] = {}
+        self._random = Random(seed)
+        self._draws: dict[Any, Any] = {}
+        self._matrices: dict[Basic, Matrix] = {}
+
+    def matrix(self, node: Expr) -> Matrix:
+        """The value of a matrix, or of a scalar as a 1×1 matrix."""
+        if not isinstance(node, MatrixExpr):
+            return Matrix([[self(node)]])
+        if node not in self._matrices:
+            self._matrices[node] = self._matrix(node)
+        return self._matrices[node]
+
+    def _evaluate(self, node: Expr) -> Any:
+        if isinstance(node, Scalar | MatrixExpr):
+            matrix = self.matrix(node.args[0] if isinstance(node, Scalar) else node)
+            require_scalar(matrix.shape)
+            return matrix[0, 0]
+        if isinstance(node, sympy.Trace | sympy.Determinant):
+            matrix, is_trace = self.matrix(node.arg), isinstance(node, sympy.Trace)
+            require_square(matrix.shape, "trace" if is_trace else "determinant")
+            return matrix.trace() if is_trace else BALLS.det(matrix)
+        if isinstance(node, AppliedUndef) or partial_derivative(node):
+            return self._unknown(node)
+        return super()._evaluate(node)
+
+    def _matrix(self, node: MatrixExpr) -> Matrix:
+        match node:
+            case MatrixSymbol() | MatrixCall() | Gradient() | Hessian():
+                return self._unknown(node)
+            case sympy.MatAdd() | LooseSum():
+                terms = [self.matrix(term) for term in node.args]
+                for term in terms:
+                    require_equal(terms[0].shape, term.shape)
+                return reduce(operator.add, terms)
+            case sympy.MatMul() | LooseProduct():
+                factors = map(self.matrix, node.args)
+                scalars, matrix = chained(factors, lambda each: each.shape, operator.mul)
+                return (matrix or BALLS.eye(1)) * math.prod(each[0, 0] for each in scalars)
+            case sympy.Transpose() | sympy.Adjoint():
+                return self.matrix(node.arg).T
+            case sympy.MatPow():
+                return self._matrix_power(self.matrix(node.base), self(node.exp))
+            case sympy.Identity():
+                return BALLS.eye(self._shape(node)[0])
+            case sympy.ZeroMatrix():
+                return BALLS.zeros(*self._shape(node))
+            case sympy.MatrixBase():
+                return Matrix([[self(entry) for entry in row] for row in node.tolist()])
+            case sympy.BlockMatrix():
+                return Matrix.of_blocks([list(map(self.matrix, r)) for r in node.blocks.tolist()])
+        raise UnsupportedError(f"{type(node).__name__} cannot be evaluated")
+
+    def _matrix_power(self, base: Matrix, exponent: Any) -> Matrix:
+        require_square(base.shape, "power")
+        if not isinstance(exponent, fmpq) or exponent.q != 1 or abs(exponent) > 1000:
+            raise UnsupportedError("only whole powers of a matrix can be evaluated")
+        if exponent < 0 and BALLS.sign(BALLS.det(base)) == 0:
+            raise NoValueError
+        try:
+            return base ** int(exponent)
+        except ZeroDivisionError:
+            raise UndecidedError("a matrix is nearly singular") from None
+
+    def _shape(self, node: MatrixExpr) -> tuple[int, int]:
+        rows, columns = (self(sympy.S(size)) for size in node.shape)
+        if not all(isinstance(size, fmpq) and size.q == 1 and size > 0 for size in (rows, columns)):
+            raise UnsupportedError(f"the shape of {node} is not a pair of positive integers")
+        if max(rows, columns) > 200:
+            raise UnsupportedError(f"{node} is too large to evaluate")
+        return int(rows), int(columns)
+
+    def _identity_of(self, node: Expr) -> Any:
+        """What makes two unknowns the same: the function, the derivative and the exact point."""
+        if isinstance(node, MatrixSymbol):
+            return node
+        if isinstance(node, Gradient | Hessian):
+            function, variable = node.args
+            if not isinstance(function, AppliedUndef) and not partial_derivative(function):
+                raise UnsupportedError(f"{node} could not be carried out")
+            call = function.expr if isinstance(function, sympy.Derivative) else function
+            return type(node), call.args.index(variable), self._identity_of(function)
+        if isinstance(node, MatrixCall):
+            name, orders, arguments = node.args[0], (node.order,), (node.argument,)
+        else:
+            name, orders, arguments = partial_derivative(node) or (node.func, (), node.args)
+        values = [self.matrix(argument) for argument in arguments]
+        if not all(value.is_exact for value in values):
+            raise UnsupportedError("an unknown function is taken at an irrational point")
+        return name, orders, str([value.tolist() for value in values])
+
+    def _unknown(self, node: Expr) -> Any:
+        key = self._identity_of(node)
+        if key not in self._draws:
+            if isinstance(node, MatrixExpr):
+                self._draws[key] = matrix = self._drawn_matrix(node)
+                self.drawn[str(node)] = str(matrix.tolist())
+            else:
+                facts = assumptions_of(node) if isinstance(node, AppliedUndef) else {}
+                kind = sympy.Dummy(**facts)
+                values = [value for value in _VALUES if admits(kind, sympy.Integer(value))]
+                if not values:
+                    raise UnsupportedError(f"no value of {node} was found")
+                self._draws[key] = value = fmpq(self._random.choice(values))
+                self.drawn[str(node)] = number_text(value)
+        return self._draws[key]
+
+    def _drawn_matrix(self, node: MatrixExpr) -> Matrix:
+        rows, columns = self._shape(node)
+        matrix = fmpq_mat(rows, columns, self._random.choices(_ENTRIES, k=rows * columns))
+        if isinstance(node, Symmetric | Hessian):
+            for i in range(rows):
+                for j in range(i):
+                    matrix[i, j] = matrix[j, i]
+        return Matrix(matrix)
