@@ -23,7 +23,7 @@ __all__ = ["frontier_point", "portfolio", "riskless_return", "terminal_payoff"]
 
 _MAX_GROWTH = 100
 _PRICES_OF_RISK = ("1e-6", "30")
-# A target within 1e-n of the riskless return costs about 3n digits.
+# A target within 1e-n of the riskless return costs up to 4n digits.
 _EXTRA_BITS = 16_384
 
 _Term = Annotated[Any, Real("the term of the policy", above=0)]
@@ -253,13 +253,14 @@ def _solve(policy: _Policy, mu: Any, sigma: Any, target_return: Any) -> _Riskles
             k, -side, problem.b, problem.xi, policy.T, policy.r_f, ctx=BALLS
         )
 
-    def misalignment(k: Any) -> Any:
-        price, gain = per_unit_ell(k)
+    # k has either sign and is unbounded near the riskless return, so search in asinh k.
+    def misalignment(position: Any) -> Any:
+        price, gain = per_unit_ell(BALLS.sinh(position))
         return generated.misalignment(price, gain, problem.headroom, problem.excess, ctx=BALLS)
 
     # It is negative far to the left and positive far to the right, on either side.
     towards = math.inf if BALLS.sign(misalignment(0)) < 0 else -math.inf
-    k = root(misalignment, *bracket(misalignment, 0, towards))
+    k = BALLS.sinh(root(misalignment, *bracket(misalignment, 0, towards)))
     return _Risky(policy, mu, sigma, problem, k, -side * problem.excess / per_unit_ell(k).gain)
 
 
