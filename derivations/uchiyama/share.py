@@ -1,0 +1,217 @@
+"""Proposition 3 (3): the approximate share, and what it does and does not solve."""
+
+from sympy import Derivative, Expr, Function, Rational, Symbol, cancel, diff, exp, factor, log
+
+from kenzan.calculus import ControlProblem, Diffusion
+from kenzan.claims import Identity, derivation, step
+
+from .hjb import CONCAVE, PRINTED_RULE, V, best_share, control, subscripted
+from .martingale import POWER, as_process, best_wealth, log_factor, value
+from .matching import parameters
+from .model import (
+    BEFORE_RETIREMENT,
+    CORRELATION,
+    LOGNORMAL_EXISTS,
+    MATCHED,
+    OWN_VOLATILITY,
+    SHOCKS,
+    UTILITY,
+    T,
+    alpha,
+    beta,
+    g1,
+    g2,
+    g3,
+    gamma,
+    l,
+    lam,
+    m,
+    paper,
+    phi,
+    r,
+    rho,
+    sigma,
+    t,
+    v,
+    w,
+    x,
+    z,
+)
+from .moments import DOMAIN, A, B, C, D, at_drift
+from .setting import state
+
+F = Function("F3", positive=True)(x, z, t)
+# x F3'/F3, which is all that the share needs of F3.
+elasticity = Symbol("e", real=True)
+# A plain case for counterexamples, in which the wage has no drift.
+EXAMPLE = {m(l): 0, beta: 1, T: 2, v: 1, sigma: 1, lam: 1, r: 1, gamma: 5, t: 1, x: 1, z: 1}
+
+
+@derivation
+def share_rule() -> Expr:
+    """(16) for a value of the form (19), in terms of the elasticity of F3."""
+    share = control().under_ansatz(best_share(), UTILITY * F)
+    share = share.subs(diff(F, x), elasticity * F / x)
+    return step("Put (19) into (16)", cancel(share).expand())
+
+
+@derivation
+def slope(name: Symbol) -> Expr:
+    return step(f"∂{name}/∂x", factor(diff(parameters()[name], x)))
+
+
+@derivation
+def factor_elasticity() -> Expr:
+    """x F3'/F3 in terms of g3 and A to D, by the chain rule."""
+    exponent = log_factor(traded=True)
+    return sum(x * factor(diff(exponent, name)) * slope(name) for name in (g1, g2, g3))
+
+
+@derivation
+def components() -> tuple[Expr, Expr]:
+    """The mean-variance part of (21), and the hedge in terms of A to D."""
+    myopic = share_rule().subs(elasticity, 0)
+    hedge = (share_rule() - myopic).subs(elasticity, factor_elasticity())
+    return myopic, hedge.subs(g3, parameters()[g3])
+
+
+@derivation
+def replicating_share() -> Expr:
+    """The share whose fund has the loading of (18) on B."""
+    loading = as_process(best_wealth(traded=True).subs(SHOCKS))[1]
+    per_share = diff(state().loadings(log(w))[0], phi)
+    return step("The share that attains (18)", (loading / per_share).expand())
+
+
+@paper.erratum("Section 3.2", "V̂ solves the HJB equation (7)", changes_result=False)
+def approximate_hjb() -> Identity:
+    """Our copy gives V̂ the HJB equation of V, but Ẑ is matched anew at each date and state, so
+    dynamic programming does not apply and (19) leaves a residual. It solves the HJB equation in
+    which Ẑ is held to one lognormal process."""
+    return Identity(
+        printed=0, derived=residual(), where=EXAMPLE | {rho: 0}, correction=frozen_hjb()
+    )
+
+
+def residual() -> Expr:
+    """What (19) leaves of (7), over the value, for a wage with no drift and no correlation."""
+    constants = {name: EXAMPLE[name] for name in (beta, T, v, sigma, lam, r, gamma)} | {rho: 0}
+    moments = {name: at_drift(name, 0).subs(constants) for name in (A, B, C, D)}
+    matched = {name: each.subs(constants).xreplace(moments) for name, each in parameters().items()}
+    exponent = log_factor(traded=True).subs(constants).xreplace(matched)
+    unknown = Function("f", real=True)(x, z, t)
+    ansatz = UTILITY.subs(constants) * exp(unknown)
+    left = control().under_ansatz(control().optimised().subs(constants), ansatz) / ansatz
+    left = step("(7) for V = u(w, αz) exp(f), over V", left.subs({w: 1, alpha: 1}).expand())
+    slopes = {
+        each: diff(exponent, *each.variables, simplify=False) for each in left.atoms(Derivative)
+    }
+    return left.xreplace(slopes)
+
+
+def frozen_hjb() -> Identity:
+    """The HJB equation where z follows (10) with constant parameters, and g1 grows evenly."""
+    rate = Symbol("kappa", real=True)
+    drift, *loadings = as_process(MATCHED.subs(SHOCKS).subs(g1, rate * (T - t)))
+    dynamics = Diffusion(
+        drift={w: state().drift[w], z: z * drift},
+        volatility={w: state().volatility[w], z: [z * loading for loading in loadings]},
+        time=t,
+    )
+    problem = ControlProblem(dynamics=dynamics, controls=[phi], value=V)
+    left = problem.under_ansatz(problem.optimised(), value().subs(g1, rate * (T - t)))
+    return Identity(
+        printed=0, derived=left, where=OWN_VOLATILITY, domain=POWER, needs=[LOGNORMAL_EXISTS]
+    )
+
+
+@paper.claim("16", "The share that the first-order condition gives for V̂")
+def approximate_rule() -> Identity:
+    """It is (8) with V̂ for V, which makes it an approximation to the share of (5)."""
+    return Identity(
+        printed=PRINTED_RULE,
+        derived=subscripted(best_share()),
+        domain=[CORRELATION],
+        needs=[CONCAVE],
+    )
+
+
+PRINTED_SHARE = lam / sigma**2 / gamma + elasticity * rho * v / sigma / gamma
+
+
+@paper.claim("21", "Proposition 3: the approximate share")
+def approximate_share() -> Identity:
+    """e stands for x F3'/F3."""
+    return Identity(printed=PRINTED_SHARE, derived=share_rule(), domain=[CORRELATION])
+
+
+@paper.erratum("Proposition 3", "(21) is the solution of (15)", changes_result=False)
+def solves_the_approximate_problem() -> Identity:
+    """Our copy calls (21) the solution of (15), but the share that attains (18) is
+    λ/(γσ²) + (1 − 1/γ) g3/σ. (21) is the one to use: it approximates the solution of (5), and is
+    much nearer to it."""
+    moments = {name: at_drift(name, 0) for name in (A, B, C, D)}
+    return Identity(
+        printed=PRINTED_SHARE,
+        derived=replicating_share(),
+        where={
+            elasticity: factor_elasticity(),
+            g3: parameters()[g3],
+            **moments,
+            **EXAMPLE,
+            rho: Rational(1, 2),
+        },
+        correction=Identity(
+            printed=lam / (gamma * sigma**2) + (1 - 1 / gamma) * g3 / sigma,
+            derived=replicating_share(),
+        ),
+    )
+
+
+@paper.claim("22", "The logarithmic derivative of F3")
+def logarithmic_derivative() -> Identity:
+    first, second, third = (Function(name.name, real=True)(x) for name in (g1, g2, g3))
+    bracket = (
+        (gamma - 2) / 2 * diff(second, x)
+        + (1 - gamma / 2 - 1 / (2 * gamma)) * diff(third**2, x)
+        - (gamma - 1) / gamma * lam / sigma * diff(third, x)
+        + diff(first, x) / (T - t)
+    )
+    exponent = log_factor(traded=True).subs({g1: first, g2: second, g3: third})
+    return Identity(
+        printed=(T - t) * (gamma - 1) * bracket,
+        derived=diff(exponent, x),
+        domain=[BEFORE_RETIREMENT],
+    )
+
+
+@paper.claim("Appendix B", "∂g1/∂x")
+def slope_1() -> Identity:
+    return Identity(printed=A / (x * A + z * D), derived=slope(g1), domain=DOMAIN)
+
+
+@paper.claim("Appendix B", "∂g2/∂x")
+def slope_2() -> Identity:
+    below = (x * A + z * D) * (2 * x**2 * C + z * D * (2 * x * A + z * D))
+    printed = z * x * D * (4 * C - 2 * A**2) / below / (T - t)
+    return Identity(printed=printed, derived=slope(g2), domain=DOMAIN)
+
+
+@paper.claim("Appendix B", "∂g3/∂x")
+def slope_3() -> Identity:
+    printed = (B / (x * B + z * D) - A / (x * A + z * D)) / (sigma * (T - t))
+    return Identity(printed=printed, derived=slope(g3), domain=DOMAIN)
+
+
+@paper.erratum("Appendix B", "∂(g3²)/∂x", changes_result=True)
+def slope_of_square() -> Identity:
+    """Our copy reads 2 g2 for 2 g3 in the derivative of g3². The term is small, so the effect on
+    the share is slight."""
+    rest = z * D * (B - A) / ((x * A + z * D) * (x * B + z * D)) / (sigma * (T - t))
+    return Identity(
+        printed=2 * g2 * rest,
+        derived=diff(parameters()[g3] ** 2, x),
+        correction=2 * g3 * rest,
+        where={name: parameters()[name] for name in (g2, g3)},
+        domain=DOMAIN,
+    )
