@@ -1,6 +1,7 @@
 """Matrix claims of symbolic size: true identities, traps, and shapes that do not fit."""
 
 import json
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -11,9 +12,11 @@ from sympy import (
     Eq,
     Function,
     Ge,
+    Integral,
     Inverse,
     MatMul,
     MatrixSymbol,
+    Q,
     Trace,
     Transpose,
     ZeroMatrix,
@@ -28,12 +31,15 @@ from kenzan.calculus._matrices import (
     Hessian,
     LooseProduct,
     LooseSum,
+    MatrixIntegral,
+    MatrixSum,
     Scalar,
     Symmetric,
     derivative,
     expanded,
     invertible,
     matrix_function,
+    scalar_function,
 )
 from kenzan.claims import Identity, Inequality, Solution
 from kenzan.prove import judge
@@ -43,7 +49,8 @@ s, t = symbols("s t", real=True)
 A, B, C = (MatrixSymbol(name, N, N) for name in "ABC")
 x, y = (MatrixSymbol(name, N, 1) for name in "xy")
 R, S, ONE = MatrixSymbol("R", N, M), Symmetric("S", N), sympy.Identity(N)
-f, b = Function("f", real=True), matrix_function("b", N, 1)
+f, b = scalar_function("f"), matrix_function("b", N, 1)
+g, SPAN, k = Function("g", real=True), (t, 0, 3), symbols("k", integer=True)
 STACK = BlockMatrix([[x.T], [A]])
 
 
@@ -65,6 +72,7 @@ def verdict(printed, derived, *domain):
         (Trace(s * ONE), s * N),
         (Trace(B.I * A * B), Trace(A), invertible(B)),
         (Inverse(A * B), B.I * A.I),
+        (Inverse(s * R * R.T + s * A), Inverse(R * R.T + A) / s),
         (Inverse(Transpose(A + B)), Transpose(Inverse(B + A))),
         (A.I - B.I, A.I * (B - A) * B.I),
         (A * (A + B * C).I + B * C * (A + B * C).I, ONE, invertible(A + B * C)),
@@ -87,6 +95,15 @@ def verdict(printed, derived, *domain):
         ),
         (derivative(Inverse(A + t * B), t), -(A + t * B).I * B * (A + t * B).I),
         (LooseSum(A * B, -A * B), 0),
+        (S * A.T, Transpose(A * S.T), Q.symmetric(S)),
+        (Trace(A * B), Trace(A * B.T), Q.symmetric(A), Q.positive_definite(A)),
+        (
+            MatrixIntegral(g(t) * A * b(t) + x, SPAN),
+            A * MatrixIntegral(g(s) * b(s), (s, 0, 3)) + 3 * x,
+        ),
+        (Integral(Scalar(x.T * b(t)), SPAN), Scalar(MatrixIntegral(b(t).T, SPAN) * x)),
+        (MatrixIntegral(Scalar(x.T * b(t)) * b(t), SPAN), MatrixIntegral(b(t) * b(t).T, SPAN) * x),
+        (MatrixSum(A * b(k), (k, 1, M)), A * MatrixSum(b(k), (k, 1, M))),
     ],
     ids=str,
 )
@@ -119,6 +136,13 @@ def test_true_identities_are_proved_for_every_size(case):
         (sqrt(Scalar(x.T * y) ** 2), Scalar(x.T * y)),
         (f(x), f(y)),
         (b(s), b(t)),
+        (MatrixIntegral(g(t) * b(t), SPAN), MatMul(g(t), MatrixIntegral(b(t), SPAN))),
+        (
+            MatrixIntegral(b(t) * b(t).T, SPAN) * 3,
+            MatrixIntegral(b(t), SPAN) * MatrixIntegral(b(t), SPAN).T,
+        ),
+        (MatrixSum(b(k), (k, 1, M)), M * b(1)),
+        (A * S, S * A, Q.symmetric(A), Q.positive_definite(A)),
         # Cayley-Hamilton at N = 2 alone.
         (A**2 + Determinant(A) * ONE, Trace(A) * A),
     ],
@@ -173,6 +197,15 @@ def test_a_condition_that_cannot_be_sampled_never_refutes():
     assert verdict(A * B * A, A * A * B, Eq(A * B, B * A)).verdict in ("confirmed", "undecided")
 
 
+def test_a_positive_definite_matrix_is_sampled_as_one():
+    claim = Inequality(printed=Ge(Scalar(x.T * S * x), 0), domain=[Q.positive_definite(S)])
+    assert judge(claim).verdict == "confirmed"
+
+
+def test_an_integral_is_not_evaluated_as_if_its_variable_were_a_step():
+    assert verdict(MatrixIntegral(t**2 * x, SPAN), 9 * x).verdict in ("proved", "undecided")
+
+
 def test_equal_arguments_give_an_unknown_function_equal_values():
     assert verdict(b(s), b(t), Eq(s, t)).verdict in ("proved", "confirmed")
 
@@ -192,6 +225,11 @@ def test_solutions():
     growth = Eq(derivative(b(t), t), b(t) + x), Eq(b(0), ZeroMatrix(N, 1), evaluate=False)
     assert solves(b(t), (exp(t) - 1) * x, *growth) == "proved"
     assert solves(b(t), exp(t) * x - x + exp(t) * y, *growth) == "refuted"
+
+
+def test_the_example_of_the_docs():
+    page = (Path(__file__).parents[2] / "docs/matrices.md").read_text(encoding="utf-8")
+    exec(page.split("```")[1].removeprefix("python"), {})
 
 
 def random_square(random, depth):

@@ -2,15 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr, MatrixExpr
 
 from kenzan.calculus._ito import Diffusion
+from kenzan.calculus._matrices import derivative, expanded, jacobian, solve_linear
 from kenzan.errors import NoSolutionError
 from kenzan.prove._forms import differentiated
+from kenzan.prove._matrices.forms import Algebra
 from kenzan.prove._preparation import with_function
+
+
+def _solve_scalar(condition: Expr, control: Expr) -> Expr:
+    algebra = Algebra()
+    roots = sympy.solve(algebra.scalar(condition), control, check=False)
+    if len(roots) != 1 or any(each.has(control) for each in algebra.meanings.values()):
+        raise NoSolutionError(f"the first-order condition does not fix a single {control}")
+    return roots[0].xreplace(algebra.meanings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +31,9 @@ class ControlProblem:
     `value` is the unknown value function with its arguments, such as `V(w, t)`. The reward may
     depend on it. The conditions below serve a maximum, a minimum and a saddle point alike.
 
+    With vector dynamics a control may be a row or a column, in which the Hamiltonian is quadratic.
+    The controls are then eliminated in the order listed, so list the innermost optimum first.
+
     >>> w, share, lam, sigma, gamma = sympy.symbols("w share lam sigma gamma", positive=True)
     >>> wealth = Diffusion(drift={w: w * share * lam}, volatility={w: [w * share * sigma]})
     >>> merton = ControlProblem(dynamics=wealth, controls=[share], value=sympy.Function("V")(w))
@@ -28,7 +42,7 @@ class ControlProblem:
     """
 
     dynamics: Diffusion
-    controls: Sequence[Symbol]
+    controls: Sequence[Expr]
     value: Expr
     reward: Any = 0
     discount: Any = 0
@@ -37,27 +51,48 @@ class ControlProblem:
         """What the HJB equation optimises over the controls and sets to zero."""
         return self.dynamics.generator(self.value) + self.reward - self.discount * self.value
 
-    def first_order(self, control: Symbol) -> Expr:
+    def first_order(self, control: Expr) -> Expr:
         """The derivative of the Hamiltonian, which is zero at an interior optimum."""
-        return sympy.diff(self.hamiltonian(), control)
+        differentiate = derivative if self.dynamics.is_vectorial else sympy.diff
+        return differentiate(self.hamiltonian(), control)
 
-    def second_order(self, control: Symbol) -> Expr:
+    def second_order(self, control: Expr) -> Expr:
         """The second derivative of the Hamiltonian: negative for a maximum."""
+        if self.dynamics.is_vectorial:
+            differentiate = jacobian if isinstance(control, MatrixExpr) else derivative
+            return differentiate(self.first_order(control), control)
         return sympy.diff(self.hamiltonian(), control, 2)
 
-    def optimal(self, control: Symbol) -> Expr:
+    def optimal(self, control: Expr) -> Expr:
         """One control at the only stationary point in all of them."""
+        if self.dynamics.is_vectorial:
+            return self._eliminated[0][control]
         return self._stationary_point()[control]
 
     def optimised(self) -> Expr:
         """The Hamiltonian at that point: the left side of the PDE for the value function."""
+        if self.dynamics.is_vectorial:
+            return self._eliminated[1]
         return self.hamiltonian().subs(self._stationary_point())
 
     def under_ansatz(self, expression: Expr, ansatz: Expr) -> Expr:
         """An expression in the value function, with a guessed form put in for it."""
-        return differentiated(with_function(expression, self.value, ansatz))
+        carried_out = expanded if self.dynamics.is_vectorial else differentiated
+        return carried_out(with_function(expression, self.value, ansatz))
 
-    def _stationary_point(self) -> dict[Symbol, Expr]:
+    @cached_property
+    def _eliminated(self) -> tuple[dict[Expr, Expr], Expr]:
+        hamiltonian = self.hamiltonian()
+        point: dict[Expr, Expr] = {}
+        for control in self.controls:
+            solve = solve_linear if isinstance(control, MatrixExpr) else _solve_scalar
+            best = {control: solve(derivative(hamiltonian, control), control)}
+            point = {earlier: expanded(value.xreplace(best)) for earlier, value in point.items()}
+            point |= best
+            hamiltonian = expanded(hamiltonian.xreplace(best))
+        return point, hamiltonian
+
+    def _stationary_point(self) -> dict[Expr, Expr]:
         conditions = [self.first_order(control) for control in self.controls]
         points = sympy.solve(conditions, list(self.controls), dict=True, check=False)
         if len(points) != 1 or set(points[0]) != set(self.controls):

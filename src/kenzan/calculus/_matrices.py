@@ -1,10 +1,13 @@
 """Algebra and calculus on matrix expressions of symbolic size.
 
 Write matrices with SymPy's `MatrixSymbol`. A 1×1 result is returned as a scalar. Declare an unknown
-function of a vector as real, as in `Function("V", real=True)`, or SymPy will not let it commute.
+function of a vector with `scalar_function`, since SymPy's own cannot be differentiated.
+
+A domain may say `Q.symmetric(A)`, then also `Q.positive_definite(A)`, `invertible(A)`, or
+`Eq(A, ...)` for a symbol A, besides any condition on scalars.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -12,16 +15,20 @@ from sympy import Expr, MatrixExpr, MatrixSymbol
 
 from kenzan.errors import InputError, NoSolutionError
 from kenzan.prove._evaluate import UnsupportedError
+from kenzan.prove._matrices.accumulations import monomials
 from kenzan.prove._matrices.forms import Algebra
 from kenzan.prove._matrices.nodes import (
     Gradient,
     Hessian,
     LooseProduct,
     LooseSum,
+    MatrixIntegral,
+    MatrixSum,
     Scalar,
     Symmetric,
     invertible,
     matrix_function,
+    scalar_function,
 )
 from kenzan.prove._matrices.shapes import MismatchError
 from kenzan.prove._matrices.words import Form, total
@@ -32,6 +39,8 @@ __all__ = [
     "Hessian",
     "LooseProduct",
     "LooseSum",
+    "MatrixIntegral",
+    "MatrixSum",
     "Scalar",
     "Symmetric",
     "derivative",
@@ -40,6 +49,7 @@ __all__ = [
     "jacobian",
     "matrix_function",
     "quadratic_coefficients",
+    "scalar_function",
     "solve_linear",
 ]
 
@@ -54,35 +64,25 @@ def _computed(compute: Callable[[Algebra], Form]) -> Expr:
         raise NoSolutionError(str(error)) from None
 
 
+def _merged(coefficient: Expr) -> Expr:
+    """Powers of one base as one, with the exponent in a form that shows when it is zero."""
+    merged = sympy.powsimp(coefficient, combine="exp")
+    return merged.replace(sympy.Pow, lambda base, exponent: base ** sympy.expand(exponent))
+
+
+def _factored(coefficient: Expr) -> Expr:
+    return _merged(sympy.factor(coefficient))
+
+
 def _tidied(algebra: Algebra, form: Form) -> Form:
     """The form with one factored coefficient for each product of matrix scalars."""
     symbols = list(algebra.closed_words)
 
     def tidy(coefficient: Expr) -> Expr:
-        terms = _monomials(coefficient, symbols).items()
-        return sympy.Add(*(sympy.factor(factor) * monomial for monomial, factor in terms))
+        terms = monomials(_merged(coefficient), symbols).items()
+        return sympy.Add(*(_factored(factor) * monomial for monomial, factor in terms))
 
     return total(form.shape, [(tidy(c), Form(form.shape, {w: 1})) for w, c in form.terms.items()])
-
-
-def _monomials(node: Expr, symbols: Sequence[Expr]) -> dict[Expr, Expr]:
-    one = sympy.S.One
-    if node.free_symbols.isdisjoint(symbols):
-        return {one: node}
-    is_power = node.is_Pow and node.exp.is_Integer and node.exp > 0
-    if node.is_Add:
-        pairs = [pair for term in node.args for pair in _monomials(term, symbols).items()]
-    elif node.is_Mul or is_power:
-        pairs = [(one, one)]
-        for factor in [node.base] * node.exp if is_power else node.args:
-            terms = _monomials(factor, symbols).items()
-            pairs = [(m * n, a * b) for m, a in pairs for n, b in terms]
-    else:
-        return {node: one}
-    sums: dict[Expr, Expr] = {}
-    for monomial, factor in pairs:
-        sums[monomial] = sums.get(monomial, 0) + factor
-    return sums
 
 
 def expanded(expression: Any) -> Expr:

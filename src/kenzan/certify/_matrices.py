@@ -7,6 +7,8 @@ from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
 
+Pattern = set[tuple[int, int]]
+
 _NUMBERS = (int, fmpz, fmpq, arb)
 
 
@@ -68,11 +70,41 @@ class Matrix:
     def trace(self) -> Any:
         return sum(self[i, i] for i in range(self.rows))
 
+    def norm(self) -> arb:
+        """An upper bound on the Frobenius norm, and so on the 2-norm."""
+        squares = (entry.abs_upper() ** 2 for entry in self.balls.entries())
+        return sum(squares, arb(0)).sqrt().upper()
+
+    def pattern(self) -> Pattern:
+        """The places of the entries that are not exactly zero."""
+        # Two balls may be neither == nor !=.
+        return {divmod(k, self.cols) for k, x in enumerate(self.entries()) if (x == 0) is False}
+
+    def within(self, pattern: Pattern) -> Matrix:
+        """The matrix with exact zeros outside the pattern."""
+        rows = enumerate(self.tolist())
+        return Matrix([x if (i, j) in pattern else 0 for j, x in enumerate(row)] for i, row in rows)
+
+    def _inverse(self) -> Matrix:
+        if self.is_exact:
+            return Matrix(self.flint.inv())
+        # Elimination keeps most exact zeros. The inverse is a polynomial in the matrix, which
+        # gives the others.
+        size = self.rows
+        inverse = Matrix(self.flint.solve(identity(size).balls, algorithm="lu"))
+        links = Matrix([[1] * size] * size).within(self.pattern()) + identity(size)
+        return inverse.within((links**size).pattern())
+
     def __getitem__(self, place: tuple[int, int]) -> Any:
         return self.flint[place]
 
     def __repr__(self) -> str:
         return f"Matrix({self.tolist()})"
+
+    def _exact_if_zero(self) -> Matrix:
+        """A product with a zero factor must not make the exact terms beside it inexact."""
+        is_zero = not self.is_exact and self[0, 0] == 0 and not self.pattern()
+        return Matrix(fmpq_mat(*self.shape)) if is_zero else self
 
     def _paired(self, other: Matrix) -> tuple[Any, Any]:
         if self.is_exact and other.is_exact:
@@ -92,12 +124,12 @@ class Matrix:
     def __mul__(self, other: Any) -> Matrix:
         if isinstance(other, Matrix):
             left, right = self._paired(other)
-            return Matrix(left * right)
+            return Matrix(left * right)._exact_if_zero()
         if not isinstance(other, _NUMBERS):
             return NotImplemented
         if self.is_exact and type(other) is not arb:
             return Matrix(self.flint * other)
-        return Matrix(self.balls * arb(other))
+        return Matrix(self.balls * arb(other))._exact_if_zero()
 
     __rmul__ = __mul__
 
@@ -106,7 +138,7 @@ class Matrix:
 
     def __pow__(self, exponent: int) -> Matrix:
         """A whole power. A matrix not shown to be invertible raises `ZeroDivisionError`."""
-        base = Matrix(self.flint.inv()) if exponent < 0 else self
+        base = self._inverse() if exponent < 0 else self
         result = identity(self.rows)
         for bit in f"{abs(exponent):b}":
             result = result * result * base if bit == "1" else result * result
@@ -115,3 +147,27 @@ class Matrix:
 
 def identity(size: int) -> Matrix:
     return Matrix([[int(i == j) for j in range(size)] for i in range(size)])
+
+
+def krylov(matrix: Matrix, column: Matrix) -> Matrix:
+    """The columns v, Mv, M²v and so on, which span all that powers of M make of v."""
+    return Matrix.of_blocks([[matrix**k * column for k in range(matrix.rows)]])
+
+
+def linear_flow(matrix: Matrix, forcing: Matrix, time: fmpq) -> tuple[Matrix, Matrix]:
+    """x(time) and its integral from 0, where x' = matrix x + forcing and x(0) = 0.
+
+    The data are exact. The matrix may be singular or defective.
+    """
+    size = matrix.rows
+    zero, column = matrix * 0, forcing * 0
+    system = Matrix.of_blocks(
+        [
+            [matrix, zero, forcing],
+            [identity(size), zero, column],
+            [column.T, column.T, Matrix([[0]])],
+        ]
+    )
+    last = [row[-1:] for row in (system * time).balls.exp().tolist()]
+    moving = {(i, 0) for i, _ in krylov(matrix, forcing).pattern()}
+    return Matrix(last[:size]).within(moving), Matrix(last[size:-1]).within(moving)

@@ -9,6 +9,7 @@ import sympy
 
 from kenzan.emit._identifiers import Namespace, identifier
 from kenzan.emit._layout import docstring, formatted
+from kenzan.emit._matrices import MatrixPrinter
 from kenzan.emit._printer import HELPERS, Printer
 from kenzan.emit._statements import assignments
 from kenzan.errors import InputError, KenzanError
@@ -25,7 +26,8 @@ class Function:
     """A function to emit, as `name(*arguments, ctx=mp)`.
 
     `arguments` are SymPy symbols. `body` is an expression, a tuple, an explicit matrix (returned
-    as a list of rows), or a dict of those by name (returned as a named tuple).
+    as a list of rows), or a dict of those by name (returned as a named tuple). A `MatrixSymbol`
+    takes rows, or a flat list for a column. A matrix expression is returned as a matrix of `ctx`.
     """
 
     name: str
@@ -94,20 +96,22 @@ def _definition(function: Function, module: Namespace, helpers: set[str]) -> lis
     body = _structure(body)
 
     symbols = list(function.arguments)
-    if not all(isinstance(symbol, sympy.Symbol) for symbol in symbols):
+    if not all(isinstance(symbol, sympy.Symbol | sympy.MatrixSymbol) for symbol in symbols):
         raise InputError("every argument must be a Symbol")
     if len(set(symbols)) < len(symbols):
         raise InputError("an argument is listed twice")
     namespace = Namespace(["ctx", "map", returns])
     parameters = namespace.claim_all([symbol.name for symbol in symbols])
-    printer = Printer(dict(zip(symbols, parameters, strict=True)), namespace, helpers)
+    printer = MatrixPrinter(dict(zip(symbols, parameters, strict=True)), namespace, helpers)
 
     block = docstring(inspect.cleandoc(function.doc)) if function.doc.strip() else []
-    listed = ", ".join(parameters)
-    if len(parameters) == 1:
-        block.append(f"{listed} = ctx.convert({listed})")
-    elif parameters:
-        block.append(f"{listed} = map(ctx.convert, ({listed}))")
+    for kind, reader in ((sympy.Symbol, "ctx.convert"), (sympy.MatrixSymbol, "ctx.matrix")):
+        read = [printer.names[symbol] for symbol in symbols if isinstance(symbol, kind)]
+        listed = ", ".join(read)
+        if len(read) == 1:
+            block.append(f"{listed} = {reader}({listed})")
+        elif read:
+            block.append(f"{listed} = map({reader}, ({listed}))")
     block += assignments(list(_leaves(body)), printer)
     if fields:
         pairs = zip(fields, body, strict=True)

@@ -37,6 +37,10 @@ def _minimum(ctx: Any, *values: Any) -> Any:
     """The built-in min would be wrong for balls that overlap."""
     return getattr(ctx, "minimum", min)(*values)
 ''',
+    "_trace": """
+def _trace(ctx: Any, matrix: Any) -> Any:
+    return ctx.fsum(matrix[i, i] for i in range(matrix.rows))
+""",
     "_sum": '''
 def _sum(ctx: Any, term: Any, first: Any, last: Any) -> Any:
     """The sum from first to last. As in SymPy, a reversed range changes its sign."""
@@ -96,7 +100,7 @@ class Printer:
 
     def inner(self) -> "Printer":
         """A printer for a nested scope, whose variables this one does not see."""
-        return Printer(dict(self.names), self.namespace, self.helpers)
+        return type(self)(dict(self.names), self.namespace, self.helpers)
 
     def number(self, expression: Any) -> str:
         """Code whose value is a number of the context."""

@@ -12,6 +12,8 @@ import sympy
 
 from kenzan.emit._printer import Printer, reciprocal
 
+_WRAPPERS = (sympy.UnevaluatedExpr, sympy.Transpose, sympy.MatPow, sympy.Trace, sympy.Determinant)
+
 
 def assignments(expressions: Sequence[Any], printer: Printer) -> list[str]:
     """Lines that compute the shared parts of `expressions`. The printer learns their names."""
@@ -50,7 +52,7 @@ def _operands(node: Any) -> list[Any]:
         return [divisor]
     if node.is_Add or node.is_Mul or isinstance(node, sympy.Max | sympy.Min):
         return sorted(node.args, key=sympy.default_sort_key)
-    if node.is_Pow or isinstance(node, sympy.UnevaluatedExpr):
+    if node.is_Pow or isinstance(node, _WRAPPERS) or type(node).__name__ == "Scalar":
         return list(node.args)
     if node.is_Function and not isinstance(node, sympy.Piecewise):
         return [operand for operand in node.args if isinstance(operand, sympy.Expr)]
@@ -59,6 +61,8 @@ def _operands(node: Any) -> list[Any]:
 
 def _is_trivial(node: Any) -> bool:
     """One arithmetic operation, which reads better in place than under a name."""
+    if isinstance(node, sympy.Transpose):
+        return bool(node.arg.is_symbol)
     if node.is_Pow:
         return reciprocal(node) is not None or (node.base.is_Atom and node.exp == 2)
     if not (node.is_Add or node.is_Mul) or len(node.args) != 2:

@@ -154,17 +154,28 @@ class Matrix(Vector):
     """A matrix, read as a tuple of rows. It is square unless `rows` and `columns` differ."""
 
     def __init__(
-        self, meaning: str, *, rows: str = "N", columns: str = "N", max_size: int = MAX_SIZE
+        self,
+        meaning: str,
+        *,
+        rows: str = "N",
+        columns: str = "N",
+        max_size: int = MAX_SIZE,
+        may_be_empty: bool = False,
     ) -> None:
         super().__init__(meaning, size=rows, max_size=max_size)
         self._columns = columns
+        self._may_be_empty = may_be_empty
         limited = " and ".join(dict.fromkeys((rows, columns)))
         self.domain = (
             f"a list of {rows} rows of {columns} real numbers, with {limited} from 1 to {max_size}"
-        )
+        ) + (", or [] for none" if may_be_empty else "")
 
     def read(self, name: str, given: Any) -> tuple[Any, ...]:
-        rows = enumerate(self._items(name, _decoded(name, given)))
+        given = _decoded(name, given)
+        is_list = isinstance(given, list | tuple) or getattr(given, "ndim", 0) > 0
+        if self._may_be_empty and is_list and len(given) == 0:
+            return ()
+        rows = enumerate(self._items(name, given))
         matrix = tuple(self._read_row(f"{name}[{index}]", row) for index, row in rows)
         width = len(matrix if self._columns == self._size else matrix[0])
         if any(len(row) != width for row in matrix):
@@ -172,7 +183,7 @@ class Matrix(Vector):
         return matrix
 
     def sizes(self, value: Any) -> dict[str, int]:
-        return {self._size: len(value), self._columns: len(value[0])}
+        return {self._size: len(value), self._columns: len(value[0])} if value else {}
 
 
 def _decoded(name: str, given: Any) -> Any:

@@ -8,15 +8,18 @@ from sympy import Basic, Dummy, Expr, MatrixExpr, MatrixSymbol, S
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from kenzan.prove._defined import switches
+from kenzan.prove._defined import gaps, switches
 from kenzan.prove._evaluate import UnsupportedError
 from kenzan.prove._forms import partial_derivative
+from kenzan.prove._matrices.accumulations import BOUND, Accumulation
 from kenzan.prove._matrices.nodes import (
+    ACCUMULATIONS,
     Gradient,
     Hessian,
     LooseProduct,
     LooseSum,
     MatrixCall,
+    MatrixSum,
     Scalar,
     Symmetric,
     has_matrices,
@@ -54,6 +57,8 @@ class Algebra(Words):
             return total(parts[0].shape, [(1, part) for part in parts])
         if isinstance(node, sympy.Mul | LooseProduct):
             return self.product(*map(self.form, node.args))
+        if isinstance(node, ACCUMULATIONS) and (has_matrices(node) or node.has(AppliedUndef)):
+            return self._accumulated(node)
         if isinstance(node, MatrixExpr):
             return self._matrix(node)
         if isinstance(node, sympy.Derivative) and partial_derivative(node) is None:
@@ -74,7 +79,11 @@ class Algebra(Words):
             arguments = self._arguments(node.args)
             return self.symbol((node.func, arguments), node, **assumptions_of(node))
         if (derivative := partial_derivative(node)) is not None:
-            return self.symbol((*derivative[:2], self._arguments(derivative[2])), node)
+            function, orders, at = derivative
+            if all(each.is_symbol for each in at) and len(set(at)) == len(at):
+                counts = [pair for pair in zip(at, orders, strict=True) if pair[1]]
+                node = sympy.Derivative(function(*at), *counts)
+            return self.symbol((function, orders, self._arguments(at)), node)
         if node.is_Pow or (node.is_Function and not isinstance(node, sympy.Piecewise)):
             arguments = tuple(map(self.scalar, node.args))
             self.partial.append(node.func(*arguments, evaluate=False))
@@ -85,6 +94,19 @@ class Algebra(Words):
             return node.func(*map(self.scalar, node.args))
         self.partial.append(node)
         return node
+
+    def _accumulated(self, node: Any) -> Form:
+        (variable, *ends), *outer = node.limits
+        is_finite = len(ends) == 2 and not any(end.is_infinite for end in ends)
+        if outer or not is_finite or node.function.has(*ACCUMULATIONS):
+            raise UnsupportedError("only single, finite integrals and sums are covered")
+        is_sum, before = isinstance(node, MatrixSum | sympy.Sum), len(self.partial)
+        body = self.form(node.function.xreplace({variable: BOUND[is_sum]}))
+        accumulation = Accumulation(self, is_sum, *map(self.scalar, ends))
+        needs = gaps(sympy.Tuple(*self.partial[before:]), self.known)
+        if any(accumulation.varies(need.xreplace(self.meanings)) for need in needs):
+            raise UnsupportedError("an integrand or a summand may lack a value")
+        return accumulation.of(body)
 
     def _arguments(self, arguments: tuple[Expr, ...]) -> tuple[Any, ...]:
         forms = map(self.form, arguments)
@@ -120,7 +142,11 @@ class Algebra(Words):
     def _power(self, base: Form, exponent: int) -> Form:
         require_square(base.shape, "inverse" if exponent == -1 else "power")
         if exponent < 0:
-            self.partial.append(sympy.Pow(self.determinant(base), -1, evaluate=False))
+            for factor in sympy.Mul.make_args(self.determinant(base)):
+                # A size is positive, so s^N is zero exactly where s is.
+                is_multiple = factor.is_Pow and factor.exp == base.shape[0]
+                divisor = factor.base if is_multiple else factor
+                self.partial.append(sympy.Pow(divisor, -1, evaluate=False))
             base = self.inverse(base)
         return self.product(Form(base.shape, {(): S.One}), *[base] * abs(exponent))
 
@@ -207,7 +233,7 @@ class Algebra(Words):
             return self.product(inverse, inner, inverse).scaled(-S.One)
         if isinstance(base, MatrixCall):
             inner = self._change(self.form(base.argument), variable, step)
-            return self.form(MatrixCall(*base.args[:4], base.order + 1)).scaled(inner.value)
+            return self.form(base.func(*base.args[:4], base.order + 1)).scaled(inner.value)
         if isinstance(base, Gradient | Hessian) and not isinstance(variable, MatrixExpr):
             inner = self.derivative(self.form(base.args[0]), variable)
             return self.form(base.func(self.expression(inner), base.args[1]))
@@ -233,6 +259,6 @@ class Algebra(Words):
                 return self.scalar(sympy.Derivative(unknown, variable))
             slope = self.word((self.letter(Gradient(unknown, variable)),))
             return self.times(self.transpose(slope), step).value
-        if has_matrices(unknown):
+        if has_matrices(unknown) or isinstance(rate := unknown.diff(variable), sympy.Derivative):
             raise UnsupportedError(f"the derivative of {unknown} in {variable} is not covered")
-        return self.scalar(unknown.diff(variable))
+        return self.scalar(rate)

@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy
 from sympy import Basic, Expr, MatrixExpr, MatrixSymbol
+from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.symbol import Str
 from sympy.printing.pretty.stringpict import prettyForm
 
@@ -38,6 +39,10 @@ class Symmetric(MatrixSymbol):
 
     def _eval_transpose(self) -> MatrixExpr:
         return self
+
+
+class PositiveDefinite(Symmetric):
+    """A symmetric matrix that is sampled as positive definite."""
 
 
 class Scalar(Expr):
@@ -111,6 +116,21 @@ class Hessian(_Differential):
         return self
 
 
+class _ScalarCall(AppliedUndef):
+    def _eval_derivative(self, _: Expr) -> None:
+        """Leave it to the normal form: SymPy's chain rule never ends on a matrix argument."""
+
+
+def scalar_function(name: str, **assumptions: bool) -> Any:
+    """An unknown real function whose arguments may be vectors.
+
+    >>> w, x = sympy.Symbol("w"), MatrixSymbol("x", sympy.Symbol("N"), 1)
+    >>> scalar_function("V")(w, x).diff(w) * x
+    Derivative(V(w, x), w)*x
+    """
+    return UndefinedFunction(name, bases=(_ScalarCall,), **{**assumptions, "real": True})
+
+
 class MatrixCall(MatrixExpr):
     """An unknown matrix function at a scalar, or its derivative of some order there."""
 
@@ -145,6 +165,52 @@ def matrix_function(name: str, rows: Any, columns: Any) -> Callable[[Any], Matri
     (N, 1)
     """
     return lambda argument: MatrixCall(name, rows, columns, argument)
+
+
+class _Accumulated(MatrixExpr):
+    _scalar_kind: type
+
+    def __new__(cls, function: MatrixExpr, limits: Any) -> Any:
+        if not isinstance(function, MatrixExpr) or len(limits) != 3:
+            raise InputError(f"{cls.__name__} takes a matrix and (variable, low, high)")
+        return Basic.__new__(cls, function, sympy.Tuple(*limits))
+
+    @property
+    def function(self) -> MatrixExpr:
+        return self.args[0]
+
+    @property
+    def limits(self) -> tuple[sympy.Tuple]:
+        return (self.args[1],)
+
+    @property
+    def shape(self) -> tuple[Expr, Expr]:
+        return self.function.rows, self.function.cols
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        variable, *ends = self.args[1]
+        return set(self.function.free_symbols - {variable} | sympy.Tuple(*ends).free_symbols)
+
+    def _shown(self, printer: Any) -> Any:
+        return printer._print(self._scalar_kind(Scalar(self.function), self.args[1]))
+
+    _sympystr = _latex = _pretty = _shown
+
+
+class MatrixIntegral(_Accumulated):
+    """`MatrixIntegral(matrix, (t, low, high))`, over a finite range."""
+
+    _scalar_kind = sympy.Integral
+
+
+class MatrixSum(_Accumulated):
+    """`MatrixSum(matrix, (j, first, last))`, over a finite range."""
+
+    _scalar_kind = sympy.Sum
+
+
+ACCUMULATIONS = (MatrixIntegral, MatrixSum, sympy.Integral, sympy.Sum)
 
 
 class _Loose(MatrixExpr):

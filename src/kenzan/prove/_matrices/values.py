@@ -18,19 +18,32 @@ from kenzan.prove._evaluate import Evaluator, NoValueError, Point, UnsupportedEr
 from kenzan.prove._forms import partial_derivative
 from kenzan.prove._matrices.forms import assumptions_of
 from kenzan.prove._matrices.nodes import (
+    ACCUMULATIONS,
     Gradient,
     Hessian,
     LooseProduct,
     LooseSum,
     MatrixCall,
+    MatrixSum,
+    PositiveDefinite,
     Scalar,
     Symmetric,
+    has_matrices,
 )
 from kenzan.prove._matrices.shapes import chained, require_equal, require_scalar, require_square
 from kenzan.prove._sampling import admits
 
 _ENTRIES = (1, 2, 3, -1, -2, 0)
-_VALUES = (1, 2, 3, 5, -1, -2, -3, 0)
+_VALUES = (1, 2, 3, 5, -1, -2, -3)  # not 0, where a function of one sign could have no slope
+
+
+def _is_stepwise(node: Basic, variable: Expr) -> bool:
+    """Whether the variable enters only as the sole argument of unknown functions."""
+    if isinstance(node, AppliedUndef) and node.args == (variable,):
+        return True
+    if isinstance(node, MatrixCall) and node.argument == variable:
+        return not node.order
+    return node != variable and all(_is_stepwise(part, variable) for part in node.args)
 
 
 class MatrixEvaluator(Evaluator):
@@ -46,6 +59,7 @@ class MatrixEvaluator(Evaluator):
         self._random = Random(seed)
         self._draws: dict[Any, Any] = {}
         self._matrices: dict[Basic, Matrix] = {}
+        self._range: tuple[Any, Any] | None = None
 
     def matrix(self, node: Expr) -> Matrix:
         """The value of a matrix, or of a scalar as a 1×1 matrix."""
@@ -66,9 +80,33 @@ class MatrixEvaluator(Evaluator):
             return matrix.trace() if is_trace else BALLS.det(matrix)
         if isinstance(node, AppliedUndef) or partial_derivative(node):
             return self._unknown(node)
+        if isinstance(node, ACCUMULATIONS) and (has_matrices(node) or node.has(AppliedUndef)):
+            return self._accumulated(node)[0, 0]
         return super()._evaluate(node)
 
+    def _accumulated(self, node: Any) -> Matrix:
+        """A sum, or an integral in which each unknown function is constant on each half."""
+        (variable, *ends), *outer = node.limits
+        values = tuple(map(self, ends))
+        if outer or len(ends) != 2 or not all(isinstance(end, fmpq) for end in values):
+            raise UnsupportedError("only single integrals and sums with exact ends are evaluated")
+        low, high = (sympy.Rational(int(end.p), int(end.q)) for end in values)
+        if isinstance(node, MatrixSum | sympy.Sum):
+            if not (low.is_Integer and high.is_Integer and 0 <= high - low < 100):
+                raise UnsupportedError("a sum is empty or long")
+            places, weight = list(map(sympy.Integer, range(low, high + 1))), fmpq(1)
+        else:
+            if self._range not in (None, values) or not _is_stepwise(node.function, variable):
+                raise UnsupportedError("an integral among matrices cannot be evaluated")
+            self._range = values
+            self.drawn["each integrand"] = f"constant on each half of [{low}, {high}]"
+            places, weight = [(3 * low + high) / 4, (low + 3 * high) / 4], self((high - low) / 2)
+        terms = (self.matrix(node.function.xreplace({variable: place})) for place in places)
+        return reduce(operator.add, terms) * weight
+
     def _matrix(self, node: MatrixExpr) -> Matrix:
+        if isinstance(node, ACCUMULATIONS):
+            return self._accumulated(node)
         match node:
             case MatrixSymbol() | MatrixCall() | Gradient() | Hessian():
                 return self._unknown(node)
@@ -124,6 +162,7 @@ class MatrixEvaluator(Evaluator):
                 raise UnsupportedError(f"{node} could not be carried out")
             call = function.expr if isinstance(function, sympy.Derivative) else function
             return type(node), call.args.index(variable), self._identity_of(function)
+        orders: tuple[int, ...]
         if isinstance(node, MatrixCall):
             name, orders, arguments = node.args[0], (node.order,), (node.argument,)
         else:
@@ -152,6 +191,8 @@ class MatrixEvaluator(Evaluator):
     def _drawn_matrix(self, node: MatrixExpr) -> Matrix:
         rows, columns = self._shape(node)
         matrix = fmpq_mat(rows, columns, self._random.choices(_ENTRIES, k=rows * columns))
+        if isinstance(node, PositiveDefinite):
+            return Matrix(matrix * matrix.transpose()) + BALLS.eye(rows)
         if isinstance(node, Symmetric | Hessian):
             for i in range(rows):
                 for j in range(i):

@@ -18,7 +18,13 @@ from kenzan.prove._defined import Conditions, gaps
 from kenzan.prove._display import formula, number_text, value_texts
 from kenzan.prove._evaluate import COMPARISONS, NoValueError, UnsupportedError
 from kenzan.prove._matrices.forms import Algebra
-from kenzan.prove._matrices.nodes import Gradient, Hessian, Symmetric, has_matrices
+from kenzan.prove._matrices.nodes import (
+    Gradient,
+    Hessian,
+    PositiveDefinite,
+    Symmetric,
+    has_matrices,
+)
 from kenzan.prove._matrices.shapes import SCALAR, MismatchError, Shape
 from kenzan.prove._matrices.values import MatrixEvaluator
 from kenzan.prove._matrices.words import Form, total
@@ -102,21 +108,44 @@ class _SidesDifferError(MismatchError):
 
 
 def _with_equations_used(sides: Sequence[Expr], domain: Conditions) -> tuple[Any, Conditions]:
-    """Use up the conditions A' = A, and those that give a matrix symbol a value."""
+    """Use up the conditions that say what a matrix symbol is."""
+    domain = tuple(part for each in domain for part in sympy.And.make_args(each))
     for condition in domain:
-        for one, other in (
-            (condition.args, condition.args[::-1]) if isinstance(condition, Eq) else ()
-        ):
-            if not isinstance(one, MatrixSymbol) or one.shape != getattr(other, "shape", None):
-                continue
+        if change := _substitution(condition):
+            rest = tuple(_replaced(each, change) for each in domain if each != condition)
+            return _with_equations_used([side.xreplace(change) for side in sides], rest)
+    return sides, domain
+
+
+def _replaced(condition: Basic, change: dict[Any, Any]) -> Basic:
+    if isinstance(condition, sympy.Rel):
+        return condition.func(*(side.xreplace(change) for side in condition.args), evaluate=False)
+    return condition.xreplace(change)
+
+
+def _substitution(condition: Basic) -> dict[Expr, Expr]:
+    if isinstance(condition, sympy.AppliedPredicate):
+        matrix = condition.arguments[0]
+        if condition.function == sympy.Q.positive_definite and isinstance(matrix, Symmetric):
+            return {matrix: PositiveDefinite(matrix.name, matrix.rows)}
+        if condition.function == sympy.Q.symmetric and isinstance(matrix, MatrixSymbol):
+            return _as_symmetric(matrix)
+    for one, other in (condition.args, condition.args[::-1]) if isinstance(condition, Eq) else ():
+        if isinstance(one, MatrixSymbol) and one.shape == getattr(other, "shape", None):
             if other == sympy.Transpose(one):
-                other = Symmetric(one.name, one.rows)
-            elif other.has(one):
-                continue
-            with sympy.evaluate(False):
-                rest = [each.xreplace({one: other}) for each in domain if each != condition]
-            return _with_equations_used([s.xreplace({one: other}) for s in sides], tuple(rest))
-    return sides, tuple(part for each in domain for part in sympy.And.make_args(each))
+                return _as_symmetric(one)
+            # The symbol's own symmetry would be lost, and with it part of the domain.
+            if not other.has(one) and not isinstance(one, Symmetric):
+                return {one: other}
+    return {}
+
+
+def _as_symmetric(matrix: MatrixSymbol) -> dict[Expr, Expr]:
+    if matrix.rows != matrix.cols:
+        return {}
+    return {
+        matrix: matrix if isinstance(matrix, Symmetric) else Symmetric(matrix.name, matrix.rows)
+    }
 
 
 def _size_symbols(whole: Basic) -> list[sympy.Symbol]:
@@ -157,8 +186,7 @@ def _argue(kind: type, sides: Sequence[Expr], domain: Conditions, is_equation: b
         return is_equation or need in theirs or holds(need, known + given)
 
     def shown(need: Basic) -> Basic:
-        with sympy.evaluate(False):
-            return need.xreplace(algebra.meanings)
+        return _replaced(need, algebra.meanings)
 
     unmatched = (n for mine, theirs in (own, own[::-1]) for n in mine if not is_given(n, theirs))
     return _Argument(is_true, list(map(shown, needed)), next(map(shown, unmatched), None))
@@ -166,6 +194,8 @@ def _argue(kind: type, sides: Sequence[Expr], domain: Conditions, is_equation: b
 
 def _scalar_conditions(algebra: Algebra, domain: Conditions) -> Iterator[Basic]:
     for condition in domain:
+        if condition.has(sympy.AppliedPredicate):
+            continue
         try:
             yield algebra.scalar(condition)
         except (MismatchError, UnsupportedError):

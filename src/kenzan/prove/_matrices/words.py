@@ -197,13 +197,16 @@ class Words:
         return coefficient, [self.word((letter,)) for letter in word]
 
     def _canonical(self, form: Form) -> tuple[Expr, Form, bool]:
-        """A number c and a form P with form = c P, or its transpose if the flag is set."""
+        """A scalar c and a form P with form = c P, or its transpose if the flag is set."""
+        factors = (set(sympy.Mul.make_args(c.as_coeff_Mul()[1])) for c in form.terms.values())
+        common = sympy.Mul(*set.intersection(*factors))
+        form = form.scaled(1 / common)
         choices = []
         for is_flipped, each in enumerate((form, self.transpose(form))):
             leading = each.terms[max(each.terms, key=_rank)].as_coeff_Mul()[0]
             monic = each.scaled(1 / leading)
             order = [(_rank(w), sympy.default_sort_key(c)) for w, c in sorted(monic.terms.items())]
-            choices.append((order, leading, monic, bool(is_flipped)))
+            choices.append((order, common * leading, monic, bool(is_flipped)))
         return min(choices, key=lambda choice: choice[0])[1:]
 
     def determinant(self, form: Form) -> Expr:
@@ -284,9 +287,9 @@ class Words:
         factors = [sympy.Transpose(base) if flag else base for base, flag in bases]
         return factors[0] if len(factors) == 1 else sympy.MatMul(*factors)
 
-    def expression(self, form: Form) -> Expr:
+    def expression(self, form: Form, *, as_matrix: bool = False) -> Expr:
         """A form as a SymPy expression again."""
-        if form.shape == SCALAR:
+        if form.shape == SCALAR and not as_matrix:
             return form.value.xreplace(self.meanings)
         terms = []
         for word in sorted(form.terms, key=_rank):
