@@ -88,6 +88,7 @@ def sole_root(
     """
     wanted, known = sympy.And(*conditions(such_that)), conditions(domain)
     roots = sympy.solve(as_sympy(equation), unknown, check=False, simplify=False)
+    roots = [root for root in roots if not root.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)]
     meets = [wanted.subs(unknown, root) for root in roots]
     chosen = [root for root, test in zip(roots, meets, strict=True) if holds(test, known)]
     rejected = [test for test in meets if holds(sympy.Not(test), known)]

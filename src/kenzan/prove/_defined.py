@@ -118,6 +118,10 @@ def _own_needs(node: Basic) -> Iterator[Basic]:
         yield from _power_needs(node.base, node.exp)
     elif isinstance(node, sympy.log | sympy.gamma):
         yield Gt(node.args[0], 0, evaluate=False)
+    elif isinstance(node, sympy.asin | sympy.acos):
+        yield Ge(1, node.args[0] ** 2, evaluate=False)
+    elif isinstance(node, sympy.zeta) and len(node.args) == 1:
+        yield Ne(node.args[0], 1, evaluate=False)
     elif isinstance(node, sympy.binomial):
         n, k = node.args
         yield Ge(k, 0, evaluate=False) if k.is_integer and not n.is_nonnegative else sympy.true

@@ -79,6 +79,8 @@ class Evaluator:
                 return any(map(self.truth, condition.args))
             case sympy.Not():
                 return not self.truth(condition.args[0])
+            case sympy.ITE():
+                return self.truth(condition.args[1 if self.truth(condition.args[0]) else 2])
             case sympy.Rel():
                 return bool(COMPARISONS[type(condition)](self._order(*condition.args), 0))
         if condition in (sympy.true, sympy.false):
@@ -111,6 +113,8 @@ class Evaluator:
                 return self._power(self(node.base), self(node.exp))
             case sympy.Piecewise():
                 return self._branch(node)
+            case sympy.zeta() | sympy.asin() | sympy.acos() if len(node.args) == 1:
+                return self._real_function(node)
             case sympy.floor() | sympy.ceiling():
                 return self._whole(node)
             case sympy.Sum() | sympy.Product() | sympy.Integral():
@@ -142,6 +146,14 @@ class Evaluator:
             if self.truth(condition):
                 return self(value)
         raise NoValueError
+
+    def _real_function(self, node: Expr) -> arb:
+        argument = self(node.args[0])
+        if not isinstance(argument, fmpq | arb):
+            raise UnsupportedError(f"{node.func.__name__} cannot be integrated")
+        if argument == 1 if isinstance(node, sympy.zeta) else abs(argument) > 1:
+            raise NoValueError
+        return getattr(arb(argument), node.func.__name__)()
 
     def _whole(self, node: Expr) -> fmpq:
         value = self(node.args[0])

@@ -7,6 +7,7 @@ from kenzan.errors import InputError
 from kenzan.prove._algebra import holds
 from kenzan.prove._defined import Conditions
 from kenzan.prove._relations import judge_relation
+from kenzan.prove._termwise import vanishes
 from kenzan.verdicts import Judgement
 
 
@@ -32,10 +33,14 @@ def judge_induction(
             known = (*known, Ge(n, int(n.is_positive is True), evaluate=False))
         first = (*(at(m, condition) for condition in known), Eq(m, start))
         next_case = (*(at(m + 1, condition) for condition in known), Ge(m, start))
+        error = relation.lhs - relation.rhs
         is_proved = (
             holds(at(m, relation), first)
             and all(holds(at(m, condition), next_case) for condition in known)
-            and holds(at(m + 1, relation), (*next_case, at(m, relation)))
+            and (
+                holds(at(m + 1, relation), (*next_case, at(m, relation)))
+                or vanishes(at(m + 1, error) - at(m, error), next_case)
+            )
         )
         return f"induction over {n} from {start}, base and step exact" if is_proved else ""
 

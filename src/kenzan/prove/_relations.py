@@ -14,6 +14,7 @@ from kenzan.prove._defined import Conditions, before_differentiating, gaps
 from kenzan.prove._display import formula
 from kenzan.prove._forms import differentiated
 from kenzan.prove._search import Findings, Search
+from kenzan.prove._termwise import vanishes
 from kenzan.verdicts import Formula, Judgement, Verdict
 
 _SPOT_CHECKS = 12
@@ -49,6 +50,13 @@ def judge_relation(
     relation = kind(*sides, evaluate=False)
     suspects = unsettled_cases(relation, where_defined)
     method = "" if suspects else _EXACT if kind is sympy.Eq else _SIGNS
+    if (
+        not method
+        and kind is sympy.Eq
+        and relation.has(sympy.Sum)
+        and vanishes(sides[0] - sides[1], where_defined)
+    ):
+        method = "sums compared term by term, exactly"
     if argument is not None:
         method = argument(relation, where_defined) or method
     lopsided = _lopsided(own, needed, domain, is_equation)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import sympy
 from sympy import Basic, Expr
 
-from kenzan.prove._algebra.charts import ANY, NONNEGATIVE, NONZERO, ZERO, Signs
+from kenzan.prove._algebra.charts import ANY, NONNEGATIVE, NONZERO, ZERO, Signs, plus, raised, times
 from kenzan.prove._algebra.conversion import Converter
 from kenzan.prove._algebra.polynomials import OutOfReachError, Ratio, coefficients, variables
 from kenzan.prove._algebra.powers import SplitError
@@ -68,10 +68,9 @@ def _settled(goal: Basic, conditions: Case) -> bool:
 
 
 def _attempt(goal: Basic, conditions: Case, convert: Converter) -> bool:
-    for condition in sorted(_flattened(conditions), key=_difficulty):
-        if not _assume(condition, convert):
-            return True
     try:
+        if not _assume_all(sorted(_flattened(conditions), key=_difficulty), convert):
+            return True
         return _shown(goal, convert) or _is_empty(convert.ring)
     except SplitError:
         if _is_empty(convert.ring):
@@ -94,7 +93,21 @@ def _shown(goal: Basic, convert: Converter) -> bool:
     difference, allowed = convert.comparison(goal)
     if 0 in allowed and convert.ring.is_zero(difference):
         return True
-    return convert.ring.signs(difference) <= allowed
+    return convert.ring.signs(difference) <= allowed or (
+        goal.rhs == 0 and _structural_signs(goal.lhs, convert) <= allowed
+    )
+
+
+def _structural_signs(node: Expr, convert: Converter) -> Signs:
+    """Signs from an expression's own terms and factors, which multiplying out can hide."""
+    known = convert.ring.signs(convert(node))
+    if len(known) > 1 and (node.is_Add or node.is_Mul):
+        parts = (_structural_signs(part, convert) for part in node.args)
+        return known & reduce(plus if node.is_Add else times, parts)
+    if len(known) > 1 and node.is_Pow and node.exp.is_Integer:
+        base = _structural_signs(node.base, convert) & (NONZERO if node.exp < 0 else ANY)
+        return known & raised(base, 1 if node.exp % 2 else 2)
+    return known
 
 
 def _flattened(conditions: Sequence[Basic]) -> list[Basic]:
@@ -106,6 +119,22 @@ def _difficulty(condition: Basic) -> tuple[bool, int]:
     roots = [power for power in condition.atoms(sympy.Pow) if not power.exp.is_Integer]
     parts = condition.atoms(sympy.Function, sympy.Max, sympy.Min, sympy.Sum, sympy.Integral)
     return not isinstance(condition, sympy.Rel), len(roots) + len(parts)
+
+
+def _assume_all(conditions: list[Basic], convert: Converter) -> bool:
+    """A condition that asks for a case split waits, since a later one may be that case."""
+    while conditions:
+        waiting: dict[Basic, SplitError] = {}
+        for condition in conditions:
+            try:
+                if not _assume(condition, convert):
+                    return False
+            except SplitError as split:
+                waiting[condition] = split
+        if len(waiting) == len(conditions):
+            raise waiting[conditions[0]]
+        conditions = list(waiting)
+    return True
 
 
 def _assume(condition: Basic, convert: Converter) -> bool:

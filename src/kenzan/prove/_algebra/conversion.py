@@ -47,6 +47,8 @@ class Converter:
                 return any(self.truth(part) for part in condition.args)
             case sympy.Not():
                 return not self.truth(condition.args[0])
+            case sympy.ITE():
+                return self.truth(condition.args[1 if self.truth(condition.args[0]) else 2])
             case sympy.Rel():
                 return self.powers.decide(*self.comparison(condition))
         if condition in (sympy.true, sympy.false):

@@ -42,6 +42,17 @@ class Powers:
         self._origins: dict[int, sympy.Expr] = {}
         """And the exponent that it divides, by which the plan knows it."""
         self._exponentials: dict[str, Ratio] = {}
+        ring.rules.append(self._by_exponents)
+
+    def _by_exponents(self, polynomial: Polynomial) -> Signs:
+        """exp(a) - exp(b) has the sign of a - b."""
+        is_difference = len(polynomial) == 2 and sum(polynomial.coeffs()) == 0
+        if not is_difference or not set(variables(polynomial)) <= set(self._exponents):
+            return ANY
+        (first, second), difference = polynomial.monoms(), self._ring.number(0)
+        for index in variables(polynomial):
+            difference += self._exponents[index] * int(first[index] - second[index])
+        return self._ring.signs(difference * polynomial.leading_coefficient())
 
     def decide(self, value: Ratio, signs: Signs) -> bool:
         """Whether a value has one of these signs. If that varies, ask for a case split."""

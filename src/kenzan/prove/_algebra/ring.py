@@ -18,6 +18,7 @@ from kenzan.prove._algebra.charts import (
     Fact,
     Signs,
     atlas,
+    plus,
     raised,
     sign_of,
     times,
@@ -60,6 +61,8 @@ class Ring:
         self.meanings: list[Expr] = []
         self.roots: dict[int, tuple[int, Polynomial]] = {}
         """For a generator r with r**order == radicand, the order and the radicand."""
+        self.rules: list[Callable[[Polynomial], Signs]] = []
+        """Further ways to tell a sign, from what particular generators stand for."""
         self._context = fmpq_mpoly_ctx.get(("g", plan.size), "lex")
         self._orthant: dict[int, Signs] = {}
         self._facts: list[Fact] = []
@@ -183,7 +186,13 @@ class Ring:
             for factor, exponent in factors:
                 by_factor = times(by_factor, raised(self._signs(factor), exponent))
             known &= by_factor
-        for rule in (self._numerically, self._charted, self._conjugated):
+        for rule in (
+            self._numerically,
+            *self.rules,
+            self._charted,
+            self._by_powers,
+            self._conjugated,
+        ):
             if len(known) > 1:
                 known &= rule(polynomial)
         return known
@@ -234,6 +243,19 @@ class Ring:
         if key not in self._atlases:
             self._atlases[key] = atlas(dict(self._orthant), facts, backwards)
         return self._atlases[key]
+
+    def _by_powers(self, polynomial: Polynomial) -> Signs:
+        """From the coefficients of a signed function's powers, which may hold roots."""
+        present = variables(polynomial)
+        signed = [i for i in present if i in self._orthant and not self.meanings[i].is_Symbol]
+        functions = [index for index in signed if index not in self.roots]
+        if not functions or self.roots.keys().isdisjoint(present):
+            return ANY
+        total, own = ZERO, self._orthant[functions[-1]]
+        for power, coefficient in enumerate(coefficients(polynomial, functions[-1])):
+            if total != ANY:
+                total = plus(total, times(self._signs(coefficient), raised(own, power)))
+        return total
 
     def _conjugated(self, polynomial: Polynomial) -> Signs:
         """The sign of a + b*r for a square root r, from those of a, b*r and a**2 - (b*r)**2."""
