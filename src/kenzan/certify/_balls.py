@@ -16,6 +16,7 @@ from kenzan.certify._series import FLINT_SERIES, Series
 # An exact result larger than this costs more than it is worth, so it becomes a ball.
 _MAX_EXACT_BITS = 1 << 17
 _MAX_EXACT_FACTORIAL = 10_000
+_ERFC_TAIL = 1000
 
 _ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
 _NATIVE = frozenset({fmpq, arb, acb, Series, *FLINT_SERIES})
@@ -58,6 +59,9 @@ def _apply(name: str, x: Any) -> Any:
     kind = type(x)
     if kind is fmpq:
         x = arb(x)
+    elif kind is arb and name == "erfc" and x > _ERFC_TAIL:
+        # Arb bounds the slope too coarsely out here, but erfc is monotone.
+        return x.lower().erfc().union(x.upper().erfc())
     elif kind is acb:
         if name == "log":
             return x.log(analytic=True)

@@ -78,7 +78,10 @@ class Series:
 
     def __pow__(self, exponent: int) -> "Series":
         exponent = operator.index(exponent)
-        return 1 / self**-exponent if exponent < 0 else Series(self.terms**exponent)
+        # flint's own negative power of a short series is far quicker than an inverse.
+        if exponent >= 0 or (type(self.terms) is arb_series and self.constant != 0):
+            return Series(self.terms**exponent)
+        return 1 / self**-exponent
 
     @property
     def constant(self) -> Any:

@@ -1,10 +1,11 @@
 """Taylor coefficients and derivatives, by running a function on a power series."""
 
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import flint
-from flint import arb_series, fmpq, fmpq_series
+from flint import arb, arb_series, fmpq, fmpq_series
 
 from kenzan.certify._balls import BALLS
 from kenzan.certify._precision import UndecidedError, precision
@@ -42,6 +43,28 @@ def derivative(f: Callable[[Any], Any], x: Any, order: int = 1) -> Any:
     -1/32
     """
     return coefficient(f, order, at=x) * BALLS.factorial(order)
+
+
+def geometric_sum(first: Series, ratio: Series) -> Series:
+    """first / (1 - ratio), inside a function that `coefficients` expands.
+
+    Where the ratio is too small to matter, it is bounded instead of divided by: flint is very slow
+    on series whose terms span such a range of magnitudes.
+    """
+    if first.is_rational or ratio.is_rational:
+        return first / (1 - ratio)
+    effect = sum(map(abs, ratio.terms.coeffs()), arb(0))
+    if not effect < arb(2) ** -flint.ctx.prec:
+        return first / (1 - ratio)
+    # A term of first * ratio**j is at most effect**j times the largest term of `first` up to it.
+    length = min(first.terms.prec, ratio.terms.prec)
+    terms = [first.terms[order] for order in range(length)]
+    largest = accumulate(map(abs, terms), arb.max)
+    bounded = [
+        term + arb(0, (2 * effect * size).upper())
+        for term, size in zip(terms, largest, strict=True)
+    ]
+    return Series(arb_series(bounded, prec=length))
 
 
 def _expand(f: Callable[[Any], Any], n: int, at: Any) -> Any:
