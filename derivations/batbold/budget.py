@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, Function, Sum, Symbol, solve, symbols
 
-from kenzan.calculus._matrices import MatrixSum, Scalar, derivative, expanded, matrix_function
+from kenzan.calculus.matrices import MatrixSum, Scalar, derivative, expanded, matrix_function
 from kenzan.claims import Definition, Identity, derivation, step
 
 from .model import (

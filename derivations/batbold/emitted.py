@@ -2,7 +2,7 @@
 
 from sympy import Expr, Inverse, MatMul, Symbol, ZeroMatrix, log
 
-from kenzan.calculus._matrices import Hessian, derivative, expanded, jacobian
+from kenzan.calculus.matrices import Hessian, derivative, expanded, jacobian
 
 from . import model, portfolios, riccati, securities
 from .loglinear import C, log_g1, stationarity

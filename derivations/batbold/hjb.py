@@ -6,7 +6,7 @@ from sympy import BlockMatrix, Derivative, Expr, Gt, Lt, Ne, Trace
 from sympy import Identity as Unit
 
 from kenzan.calculus import ControlProblem, Diffusion
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     Gradient,
     Hessian,
     LooseProduct,

@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, Matrix, Symbol, Trace, diag, exp, log, solve, symbols
 
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     Hessian,
     Scalar,
     Symmetric,

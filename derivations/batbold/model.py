@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Eq, Expr, Function, Integral, MatrixSymbol, Q, Symbol, exp, symbols
 
 from kenzan.calculus import Diffusion
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     LooseSum,
     MatrixIntegral,
     Scalar,

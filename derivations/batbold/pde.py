@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, Lt, MatrixSymbol, Ne, Trace, ZeroMatrix, expand_power_base
 
-from kenzan.calculus._matrices import Gradient, Hessian, LooseProduct, LooseSum, Scalar, expanded
+from kenzan.calculus.matrices import Gradient, Hessian, LooseProduct, LooseSum, Scalar, expanded
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
 
 from .hjb import (

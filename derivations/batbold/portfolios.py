@@ -2,7 +2,7 @@
 
 from sympy import Expr, Inverse, Symbol, Transpose, ZeroMatrix, symbols
 
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     MatrixIntegral,
     Scalar,
     derivative,

@@ -19,7 +19,7 @@ from sympy import (
 )
 from sympy import Identity as Unit
 
-from kenzan.calculus._matrices import Scalar, expanded, jacobian, quadratic_coefficients
+from kenzan.calculus.matrices import Scalar, expanded, jacobian, quadratic_coefficients
 from kenzan.claims import AllOf, Identity, Inequality, derivation, step
 
 from .loglinear import approximate_equation, with_quadratic

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sympy import Eq, Expr, Function, Gt, Inverse, Symbol, ZeroMatrix, exp, log, solve
 
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     LooseProduct,
     LooseSum,
     Scalar,

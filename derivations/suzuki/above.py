@@ -2,8 +2,7 @@
 
 from sympy import Eq, Expr, Function, Integral, exp, expand, factor, symbols
 
-from kenzan.calculus import closed_form, sole_root
-from kenzan.calculus._pasting import pasted_constants
+from kenzan.calculus import closed_form, pasted_constants, sole_root
 from kenzan.claims import Definition, Identity, Solution, derivation, step
 
 from .below import A, B

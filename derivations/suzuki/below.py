@@ -15,8 +15,7 @@ from sympy import (
     symbols,
 )
 
-from kenzan.calculus import sole_root
-from kenzan.calculus._pasting import pasted_constants
+from kenzan.calculus import pasted_constants, sole_root
 from kenzan.claims import AllOf, Identity, Solution, derivation, step
 
 from .equation import equation_below, put_in, s

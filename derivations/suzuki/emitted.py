@@ -2,7 +2,7 @@
 
 from sympy import Expr, Integral, exp, expand, powsimp, symbols
 
-from kenzan.calculus._pasting import pasted_constants
+from kenzan.calculus import pasted_constants
 
 from . import above, below, payoffs
 from .above import a, b, v

@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, Integral, Le, Lt, exp, symbols
 
-from kenzan.calculus._pasting import smooth_pasting
+from kenzan.calculus import smooth_pasting
 from kenzan.claims import AllOf, Identity, Inequality, derivation, step
 
 from .above import a, b, solution_above

@@ -12,8 +12,7 @@ Proposition 1 states none of these. The claims here reduce them to finitely many
 
 from sympy import Expr, expand, factor, symbols
 
-from kenzan.calculus import sole_root
-from kenzan.calculus._pasting import smooth_pasting
+from kenzan.calculus import smooth_pasting, sole_root
 from kenzan.claims import AllOf, Identity, Inequality, derivation, step
 
 from .above import exponents, gain_above, solution_above

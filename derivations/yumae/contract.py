@@ -2,8 +2,7 @@
 
 from sympy import Eq, Expr, Piecewise, Symbol, exp, expand, factor, sign
 
-from kenzan.calculus import sole_root
-from kenzan.calculus._piecewise import Piece, pieces
+from kenzan.calculus import Piece, pieces, sole_root
 from kenzan.claims import AllOf, Identity, Inequality, derivation, step
 
 from . import model

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Symbol, symbols
 
-from kenzan.calculus._piecewise import pieces
+from kenzan.calculus import pieces
 from kenzan.claims import AllOf, Identity, Inequality, Quoted, Rounded, Trend
 
 from .market import RISK_IS_PRICED

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from sympy import Abs, Basic, Expr, Ne, Symbol, exp, expand, factor, log, solve, sqrt
 
-from kenzan.calculus import Diffusion, sole_root
-from kenzan.calculus._gaussian import Lognormal
+from kenzan.calculus import Diffusion, Lognormal, sole_root
 from kenzan.claims import AllOf, Identity, derivation, step
 
 from . import model

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from sympy import Basic, Expr, Piecewise, Symbol, factor
 
-from kenzan.calculus._piecewise import pieces
+from kenzan.calculus import pieces
 from kenzan.claims import derivation, step
 
 from .contract import extra_assets

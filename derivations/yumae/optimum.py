@@ -2,8 +2,7 @@
 
 from sympy import Basic, Eq, Expr, Function, Integral, Piecewise, Symbol, exp, sign, symbols
 
-from kenzan.calculus import sole_root
-from kenzan.calculus._piecewise import minimiser, pieces
+from kenzan.calculus import minimiser, pieces, sole_root
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
 
 from . import model

@@ -2,8 +2,7 @@ import mpmath
 import pytest
 from sympy import Abs, Max, Min, Piecewise, Rational, exp, log, sin, sqrt, symbols
 
-from kenzan.calculus import Phi
-from kenzan.calculus._gaussian import Gaussian, Lognormal
+from kenzan.calculus import Gaussian, Lognormal, Phi
 from kenzan.claims import Identity
 from kenzan.errors import NoSolutionError
 from kenzan.prove import judge

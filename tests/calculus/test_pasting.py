@@ -1,7 +1,7 @@
 import pytest
 from sympy import Derivative, Eq, Function, Rational, exp, simplify, solve, symbols
 
-from kenzan.calculus._pasting import pasted_constants, smooth_pasting
+from kenzan.calculus import pasted_constants, smooth_pasting
 from kenzan.errors import InputError, NoSolutionError
 
 x, b, K, gamma = symbols("x b K gamma", positive=True)

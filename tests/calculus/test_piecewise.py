@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import Abs, Heaviside, Max, Min, Piecewise, Rational, oo, sign, symbols
 
-from kenzan.calculus._piecewise import minimiser, pieces
+from kenzan.calculus import minimiser, pieces
 from kenzan.errors import NoSolutionError
 
 x, y, c, d = symbols("x y c d", real=True)

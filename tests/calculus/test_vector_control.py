@@ -5,7 +5,7 @@ import sympy
 from sympy import Derivative, Inverse, MatrixSymbol, Ne, Trace, log, symbols
 
 from kenzan.calculus import ControlProblem, Diffusion
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     Scalar,
     Symmetric,
     derivative,

@@ -5,7 +5,7 @@ import sympy
 from mpmath import mp
 from sympy import Determinant, Identity, Inverse, MatrixSymbol, Trace, ZeroMatrix, exp, symbols
 
-from kenzan.calculus._matrices import Scalar
+from kenzan.calculus.matrices import Scalar
 from kenzan.certify import BALLS, evaluate
 from kenzan.emit import Function, render_module
 from kenzan.errors import InputError

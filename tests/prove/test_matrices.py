@@ -26,7 +26,7 @@ from sympy import (
     symbols,
 )
 
-from kenzan.calculus._matrices import (
+from kenzan.calculus.matrices import (
     Gradient,
     Hessian,
     LooseProduct,

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, MatrixExpr
 
 from kenzan.calculus._ito import Diffusion
-from kenzan.calculus._matrices import derivative, expanded, jacobian, solve_linear
+from kenzan.calculus.matrices import derivative, expanded, jacobian, solve_linear
 from kenzan.errors import NoSolutionError
 from kenzan.prove._forms import differentiated
 from kenzan.prove._matrices.forms import Algebra

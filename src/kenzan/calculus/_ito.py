@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy import Expr, MatrixExpr, Symbol
 
-from kenzan.calculus._matrices import LooseProduct, LooseSum, derivative, expanded, jacobian
+from kenzan.calculus.matrices import LooseProduct, LooseSum, derivative, expanded, jacobian
 from kenzan.errors import InputError
 
 
