@@ -122,15 +122,16 @@ def factors() -> dict[Expr, Expr]:
     }
 
 
-def as_process(shock: Expr) -> tuple[Expr, Expr, Expr]:
+def as_process(shock: Expr) -> tuple[Expr, ...]:
     """The drift of a lognormal shock in its date T, and its loadings on B and B̂, per unit of it."""
     first, second = Symbol("b", real=True), Symbol("bhat", real=True)
     motions = Diffusion(
         drift={first: 0, second: 0}, volatility={first: [1, 0], second: [0, 1]}, time=T
     )
     level = shock.subs({B_stock(T): first, B_hat(T): second})
-    drift, on_stock, on_own = motions.generator(level), *motions.loadings(level)
-    return (drift / level).factor(), (on_stock / level).factor(), (on_own / level).factor()
+    return tuple(
+        factor(rate / level) for rate in (motions.generator(level), *motions.loadings(level))
+    )
 
 
 @paper.claim("15", "The approximate problem")
@@ -152,7 +153,7 @@ def martingales() -> Identity:
     return Identity(printed=(0, 0), derived=drifts, domain=[BEFORE_RETIREMENT])
 
 
-@paper.erratum("17", "The static problem is equivalent to (15)", changes_result=False)
+@paper.erratum("17", "The static problem is equivalent to (15)", changes_result=True)
 def equivalence() -> Identity:
     """Our copy calls (17) equivalent to (15) for any deterministic ψ, but (17) admits wealth that
     depends on B̂, and has a higher value unless ψ = (1 − γ)√(g2 − g3²). Appendix B in effect keeps

@@ -94,7 +94,7 @@ def third() -> Identity:
     return Identity(printed=PRINTED_G3, derived=parameters()[g3], domain=DOMAIN)
 
 
-@paper.erratum("9", "g4", changes_result=False)
+@paper.erratum("9", "g4", changes_result=True)
 def fourth() -> Identity:
     """Our copy reads √(1 − ρ²v) for √(1 − ρ²) v in g4, probably a root sign that runs too far. The
     portfolio does not depend on g4."""
@@ -133,7 +133,7 @@ def agreement(label: str, given: dict[Expr, Expr], *needs: Expr) -> Identity:
         derived=pension_moments()[label],
         where=given,
         domain=DOMAIN,
-        needs=needs,
+        needs=needs or [LOGNORMAL_EXISTS],
     )
 
 

@@ -148,7 +148,7 @@ def against_c(printed: Expr, corrected: Expr) -> Identity:
 def coefficient_c() -> Identity:
     """Our copy starts the last integral of m in C at t, where it should start at the earlier of
     the two dates, so the drift up to that date counts three times instead of twice. Section 4's
-    5.89% comes out only with the corrected C."""
+    hedge of 5.89% comes out with the corrected C, and would be 6.37% with this one."""
     exponent = beta * s + beta * u + 2 * drift_between(t, s) + v**2 * (s - t)
     return against_c(
         printed=PRINTED_SCALE**2 * exp(exponent + drift_between(t, u)),

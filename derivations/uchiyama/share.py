@@ -83,7 +83,7 @@ def replicating_share() -> Expr:
     return step("The share that attains (18)", (loading / per_share).expand())
 
 
-@paper.erratum("Section 3.2", "V̂ solves the HJB equation (7)", changes_result=False)
+@paper.erratum("Section 3.2", "V̂ solves the HJB equation (7)", changes_result=True)
 def approximate_hjb() -> Identity:
     """Our copy gives V̂ the HJB equation of V, but Ẑ is matched anew at each date and state, so
     dynamic programming does not apply and (19) leaves a residual. It solves the HJB equation in
@@ -145,7 +145,7 @@ def approximate_share() -> Identity:
     return Identity(printed=PRINTED_SHARE, derived=share_rule(), domain=[CORRELATION])
 
 
-@paper.erratum("Proposition 3", "(21) is the solution of (15)", changes_result=False)
+@paper.erratum("Proposition 3", "(21) is the solution of (15)", changes_result=True)
 def solves_the_approximate_problem() -> Identity:
     """Our copy calls (21) the solution of (15), but the share that attains (18) is
     λ/(γσ²) + (1 − 1/γ) g3/σ. (21) is the one to use: it approximates the solution of (5), and is
@@ -205,8 +205,8 @@ def slope_3() -> Identity:
 
 @paper.erratum("Appendix B", "∂(g3²)/∂x", changes_result=True)
 def slope_of_square() -> Identity:
-    """Our copy reads 2 g2 for 2 g3 in the derivative of g3². The term is small, so the effect on
-    the share is slight."""
+    """Our copy reads 2 g2 for 2 g3 in the derivative of g3². It raises the standard case's
+    hedge after 20 years by 0.004 percentage points."""
     rest = z * D * (B - A) / ((x * A + z * D) * (x * B + z * D)) / (sigma * (T - t))
     return Identity(
         printed=2 * g2 * rest,

@@ -67,7 +67,8 @@ def nested_area(outer: Bell, inner: Bell, length: fmpq) -> arb:
             rest = outer.area_bound(start, length) * all_inner
             if _is_negligible(rest, total, bits):
                 return total + _within(rest)
-            f, g = (_expansion(bell, start, width, bits) for bell in (outer, inner))
+            # Each error is multiplied by the other bell's size, so it must be smaller.
+            f, g = (_expansion(bell, start, width, bits + bits // 4) for bell in (outer, inner))
             error = f.error * g.size + g.error * (f.size + f.error)
             triangle = (f.polynomial * g.polynomial.integral()).integral()(arb(1)) + _within(error)
             total += (_mean(f) * inner_so_far + triangle * width) * width
