@@ -14,6 +14,7 @@ from kenzan.prove._defined import Conditions, gaps, is_continuous, ranges
 from kenzan.prove._forms import body_on_range, separated
 from kenzan.prove._limits import power_times_gaussian, proved_limit
 
+_X = sympy.Dummy("x", real=True)  # one variable for every kernel, so that results are reused
 _HIGHEST_DEGREE = 60
 _LARGEST_FOR_SYMPY = 14  # operations; past that its integrator and its summation can take minutes
 
@@ -46,7 +47,10 @@ def _closed(node: Basic, domain: Conditions, finite_sums: bool) -> Basic:
         return unchanged
     done, rest = [], []
     for coefficient, kernel in separated(body, variable):
-        value = (_sum if is_sum else _integral)(kernel, variable, low, high, domain)
+        if is_sum:
+            value = _sum(kernel, variable, low, high, domain)
+        else:
+            value = _integral(kernel.xreplace({variable: _X}), _X, low, high, domain)
         if value is None:
             rest.append(coefficient * kernel)
         else:
@@ -60,6 +64,7 @@ def _is_value(expression: Expr | None) -> bool:
     return expression is not None and not expression.has(oo, -oo, sympy.zoo, sympy.nan)
 
 
+@lru_cache(maxsize=4096)
 def _integral(kernel: Expr, x: Expr, low: Expr, high: Expr, domain: Conditions) -> Expr | None:
     shape = power_times_gaussian(kernel, x)
     if shape and (low, high, shape[2]) == (0, oo, 0) and not shape[0].is_Integer:
@@ -68,20 +73,41 @@ def _integral(kernel: Expr, x: Expr, low: Expr, high: Expr, domain: Conditions) 
         if holds(converges, domain):
             return sympy.gamma(k + 1) / (-a) ** (k + 1)
     for primitive in _primitives(kernel, x, domain):
-        if not is_continuous(primitive, x):
+        if _is_primitive_everywhere(primitive, kernel, x, domain):
+            ends = [
+                primitive.subs(x, end)
+                if end not in (oo, -oo)
+                else proved_limit(primitive, x, end, "+", domain)
+                for end in (high, low)
+            ]
+        elif _is_primitive_on_range(primitive, kernel, (x, low, high), domain):
+            ends = [_end(primitive, x, high, low, domain), _end(primitive, x, low, high, domain)]
+        else:
             continue
-        wrong = sympy.Integral(primitive.diff(x) - kernel, (x, low, high))
-        whole = sympy.Integral(primitive, (x, low, high))
-        if all(
-            holds(Eq(error, 0, evaluate=False), domain + inside)
-            for _, error, inside in ranges(wrong, domain, closed=False)
-        ) and not any(
-            gaps(part, domain + inside) for _, part, inside in ranges(whole, domain, closed=False)
-        ):
-            ends = _end(primitive, x, high, low, domain), _end(primitive, x, low, high, domain)
-            if all(map(_is_value, ends)):
-                return ends[0] - ends[1]  # type: ignore[operator]
+        if all(map(_is_value, ends)):
+            return ends[0] - ends[1]  # type: ignore[operator]
     return None
+
+
+def _is_primitive_everywhere(primitive: Expr, kernel: Expr, x: Expr, domain: Conditions) -> bool:
+    return (
+        is_continuous(primitive, x)
+        and not gaps(primitive, domain)
+        and holds(Eq(primitive.diff(x), kernel, evaluate=False), domain)
+    )
+
+
+def _is_primitive_on_range(
+    primitive: Expr, kernel: Expr, limits: tuple[Expr, Expr, Expr], domain: Conditions
+) -> bool:
+    x = limits[0]
+    errors = ranges(sympy.Integral(primitive.diff(x) - kernel, limits), domain, closed=False)
+    values = ranges(sympy.Integral(primitive, limits), domain, closed=False)
+    return (
+        is_continuous(primitive, x)
+        and all(holds(Eq(error, 0, evaluate=False), domain + inside) for _, error, inside in errors)
+        and not any(gaps(value, domain + inside) for _, value, inside in values)
+    )
 
 
 def _end(primitive: Expr, x: Expr, end: Expr, other: Expr, domain: Conditions) -> Expr | None:

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from kenzan._special import Phi
 
+_BINDERS = (sympy.Sum, sympy.Integral, sympy.Product, sympy.Subs)
 _ELEMENTARY: dict[type, Any] = {
     expm1: lambda x: exp(x) - 1,
     log1p: lambda x: log(1 + x),
@@ -71,6 +72,7 @@ def _bound_variable(depth: int, is_index: bool) -> sympy.Dummy:
     )
 
 
+@lru_cache(maxsize=8192)
 def _depth(node: Basic) -> int:
     own = len(node.limits) if isinstance(node, sympy.Sum | sympy.Integral) else 0
     return own + max(map(_depth, node.args), default=0)
@@ -80,9 +82,11 @@ def _body(node: sympy.Sum | sympy.Integral, variable: Expr) -> Expr:
     """What the outermost sum or integral accumulates, in another variable."""
     *inner, (own, *_) = node.limits
     body = node.func(node.function, *inner) if inner else node.function
-    return body.subs(own, variable)
+    is_bound_again = any(own in part.variables for part in body.atoms(*_BINDERS))
+    return body.subs(own, variable) if is_bound_again else body.xreplace({own: variable})
 
 
+@lru_cache(maxsize=4096)
 def body_on_range(
     node: sympy.Sum | sympy.Integral, *, closed: bool = True
 ) -> tuple[sympy.Dummy, Expr, tuple[Basic, ...]]:
@@ -115,6 +119,7 @@ def separated(expression: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:
     return [(terms[kernel], kernel) for kernel in ordered if terms[kernel] != 0]
 
 
+@lru_cache(maxsize=8192)
 def _terms(node: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:
     one = sympy.S.One
     if variable not in node.free_symbols:
@@ -157,4 +162,9 @@ def _merged(kernel: Expr, variable: Expr) -> Expr:
 
 def _collected(terms: list[tuple[Expr, Expr]]) -> Expr:
     """The sum of terms, with rational coefficients in a canonical form."""
-    return sympy.Add(*((sympy.factor(a) if a.is_rational_function() else a) * f for a, f in terms))
+    return sympy.Add(*(_canonical(a) * kernel for a, kernel in terms))
+
+
+@lru_cache(maxsize=4096)
+def _canonical(coefficient: Expr) -> Expr:
+    return sympy.factor(coefficient) if coefficient.is_rational_function() else coefficient

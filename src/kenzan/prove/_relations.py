@@ -17,7 +17,7 @@ from kenzan.prove._search import Findings, Search
 from kenzan.prove._termwise import vanishes
 from kenzan.verdicts import Formula, Judgement, Verdict
 
-_SPOT_CHECKS = 12
+_SPOT_CHECKS = 8
 _SEARCH_POINTS = 160
 _LARGEST_FOR_SIMPLIFY = 60  # operations
 

@@ -22,7 +22,7 @@ from kenzan.prove._sampling import PLAIN, Point, Region, ordered, points, region
 from kenzan.verdicts import Counterexample
 
 _MOST_INSTANCES = 24
-_FEWEST_INSTANCES = 3
+_POINTS_PER_INSTANCE = 50
 
 
 class _Result(Enum):
@@ -60,9 +60,10 @@ class Search:
 
     def run(self) -> Findings:
         whole = sympy.Tuple(self.relation, *self.domain)
-        share = max(3, self.effort // _FEWEST_INSTANCES) if whole.has(AppliedUndef) else self.effort
+        wanted = max(1, self.effort // _POINTS_PER_INSTANCE) if whole.has(AppliedUndef) else 1
+        share = self.effort // wanted
         for seed, instance in enumerate(islice(instances(whole), _MOST_INSTANCES)):
-            if seed >= _FEWEST_INSTANCES and self.findings.agreed >= min(share, 12):
+            if seed >= wanted and self.findings.agreed >= min(share // 4, 12) + 1:
                 break
             try:
                 domain = [instantiated(condition, instance) for condition in self.domain]
@@ -81,7 +82,7 @@ class Search:
     ) -> Iterator[tuple[Region, Point]]:
         both = sympy.Tuple(*sides, *self.fixed.values())
         if both.has(sympy.Integral):
-            count = min(count, max(4, count // 6))
+            count = min(count, max(3, count // 8))
         symbols = both.free_symbols - set(self.fixed)
         domain = [condition for condition in domain if not condition.has(*self.fixed)]
         bases = {power.base for power in both.atoms(sympy.Pow) if not power.exp.is_nonnegative}

@@ -93,6 +93,8 @@ def _shown(goal: Basic, convert: Converter) -> bool:
     difference, allowed = convert.comparison(goal)
     if 0 in allowed and convert.ring.is_zero(difference):
         return True
+    if allowed == ZERO:
+        return False
     return convert.ring.signs(difference) <= allowed or (
         goal.rhs == 0 and _structural_signs(goal.lhs, convert) <= allowed
     )

@@ -9,8 +9,9 @@ A set of signs always means "the sign is one of these", so every answer errs tow
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache, cached_property, lru_cache
 
 from flint import fmpq_poly
 
@@ -36,10 +37,12 @@ _LARGEST_FACT = 400  # terms
 _LARGEST_FACTORED = 20_000
 
 
+@cache
 def times(left: Signs, right: Signs) -> Signs:
     return frozenset(a * b for a in left for b in right)
 
 
+@cache
 def plus(left: Signs, right: Signs) -> Signs:
     if any(a * b < 0 for a in left for b in right):
         return ANY
@@ -47,7 +50,12 @@ def plus(left: Signs, right: Signs) -> Signs:
 
 
 def raised(signs: Signs, exponent: int) -> Signs:
-    return frozenset(sign**exponent for sign in signs)
+    return signs if exponent % 2 else _squared(signs) if exponent else POSITIVE
+
+
+@cache
+def _squared(signs: Signs) -> Signs:
+    return frozenset(map(abs, signs))
 
 
 def sign_of(number: object) -> Signs:
@@ -60,6 +68,20 @@ class Fact:
 
     polynomial: Polynomial
     signs: Signs
+
+    @cached_property
+    def variables(self) -> frozenset[int]:
+        return frozenset(variables(self.polynomial))
+
+    @cached_property
+    def _key(self) -> tuple[int, str, Signs]:
+        return self.polynomial.context().nvars(), str(self.polynomial), self.signs
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Fact) and self._key == other._key
 
 
 @dataclass(frozen=True)
@@ -225,11 +247,15 @@ def _divisions(
                 yield quotient, polynomial - quotient * divisor
 
 
-def atlas(orthant: Mapping[int, Signs], facts: Sequence[Fact], backwards: bool) -> list[Chart]:
+@lru_cache(maxsize=2048)
+def atlas(
+    signed: tuple[tuple[int, Signs], ...], facts: tuple[Fact, ...], backwards: bool
+) -> list[Chart]:
     """Charts that cover the region. There are none if the facts were found to contradict.
 
     The result depends on which fact and which variable go first; `backwards` reverses both.
     """
+    orthant = dict(signed)
     charts = [Chart(orthant)]
     # Simple facts go first, since they often settle the slope or the bound in another.
     ordered = sorted(facts[::-1] if backwards else facts, key=lambda fact: len(fact.polynomial))

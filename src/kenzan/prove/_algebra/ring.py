@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -67,7 +67,6 @@ class Ring:
         self._orthant: dict[int, Signs] = {}
         self._facts: list[Fact] = []
         self._deferred: list[Callable[[], None]] = []
-        self._atlases: dict[tuple[Any, ...], list[Chart]] = {}
         self._known: dict[str, Signs] = {}
 
     def number(self, value: Any) -> Ratio:
@@ -165,7 +164,7 @@ class Ring:
         text = str(polynomial)
         if text not in self._known:
             known = self._whole(polynomial)
-            if len(known) > 1 and self._deferred and self._is_transcendental(polynomial):
+            if len(known) > 1 and self._deferred and self._is_transcendental(variables(polynomial)):
                 lessons, self._deferred = self._deferred, []
                 for learn in lessons:
                     learn()
@@ -173,8 +172,8 @@ class Ring:
             self._known[text] = known
         return self._known[text]
 
-    def _is_transcendental(self, polynomial: Polynomial) -> bool:
-        return any(not self.meanings[index].is_Symbol for index in variables(polynomial))
+    def _is_transcendental(self, indices: Iterable[int]) -> bool:
+        return any(not self.meanings[index].is_Symbol for index in indices)
 
     def _whole(self, polynomial: Polynomial) -> Signs:
         known = Chart(self._orthant).termwise(polynomial)
@@ -229,20 +228,20 @@ class Ring:
         """The facts connected to a polynomial, but for those on other functions alone."""
         reached = set(variables(polynomial))
         usable = [
-            (fact, used)
+            fact
             for fact in self._facts
-            for used in [set(variables(fact.polynomial))]
-            if used & reached or not self._is_transcendental(fact.polynomial)
+            if fact.variables & reached or not self._is_transcendental(fact.variables)
         ]
         for _ in usable:
-            reached = reached.union(*(used for _, used in usable if used & reached))
-        return tuple(fact for fact, used in usable if used & reached)
+            reached = reached.union(*(f.variables for f in usable if f.variables & reached))
+        return tuple(fact for fact in usable if fact.variables & reached)
 
     def _atlas(self, facts: tuple[Fact, ...], backwards: bool) -> list[Chart]:
-        key = (facts, backwards, len(self.meanings))
-        if key not in self._atlases:
-            self._atlases[key] = atlas(dict(self._orthant), facts, backwards)
-        return self._atlases[key]
+        used = {index for fact in facts for index in fact.variables}
+        signed = tuple((index, signs) for index, signs in self._orthant.items() if index in used)
+        charts = atlas(signed, facts, backwards)
+        others = {index: signs for index, signs in self._orthant.items() if index not in used}
+        return [replace(chart, orthant={**others, **chart.orthant}) for chart in charts]
 
     def _by_powers(self, polynomial: Polynomial) -> Signs:
         """From the coefficients of a signed function's powers, which may hold roots."""
