@@ -22,8 +22,7 @@ from sympy import (
     symbols,
 )
 
-from kenzan.calculus import Diffusion, linearised
-from kenzan.calculus._gaussian import Gaussian
+from kenzan.calculus import Diffusion, Gaussian, linearised
 from kenzan.claims import Paper
 
 paper = Paper(
