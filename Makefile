@@ -7,7 +7,7 @@ audit: .venv/installed
 	$(BIN)/kenzan audit
 
 test: lint
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .
