@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from kenzan import __version__
 from kenzan.cli._audit import audit
+from kenzan.cli._check import check
 from kenzan.cli._common import print_error
 from kenzan.cli._derive import derive
 from kenzan.cli._value import value
@@ -41,6 +42,7 @@ _app = typer.Typer(
     cls=_Commands, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 _app.command()(audit)
+_app.command()(check)
 _app.command()(derive)
 _app.command(add_help_option=False)(value)
 

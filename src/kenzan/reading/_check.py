@@ -1,0 +1,198 @@
+"""Checking documents: finding and reading them here, and judging their steps in workers."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pebble import ProcessExpired
+
+from kenzan.errors import InputError
+from kenzan.prove._audit import check_limits
+from kenzan.prove._workers import default_jobs, workers
+from kenzan.reading import _files as files
+from kenzan.reading._document import Document, Passage
+from kenzan.reading._macros import Macros
+from kenzan.reading._markdown import read_markdown, read_notebook
+from kenzan.reading._results import Check, CheckedStep
+from kenzan.reading._settings import Settings, load_settings
+from kenzan.reading._steps import Step, plan
+from kenzan.reading._tex import TexReader
+from kenzan.reading._tree import UnreadError
+
+TIME_LIMIT = 3.0
+_STEPS_PER_WORKER = 12  # fewer do not repay starting one
+_LOOKS_LIKE_TEX = re.compile(r"^\s*\\(documentclass|begin\{document\}|(sub)*section|input)", re.M)
+
+
+def check(
+    *paths: str | os.PathLike[str],
+    text: str | None = None,
+    identities: Sequence[str] = (),
+    settings: str | os.PathLike[str] | None = None,
+    encoding: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Check:
+    """Judge the formulas of files and folders, of a document's `text`, and of `identities`.
+
+    `time_limit` is in seconds of processor time for each step. `settings` is a file to use in
+    place of each project's `kenzan.toml`. Steps are judged in new processes, so a script must call
+    this under `if __name__ == "__main__":`.
+    """
+    check_limits(time_limit, jobs)
+    reader = Reader(None if settings is None else load_settings(Path(settings)), encoding)
+    reader.add_paths([Path(path) for path in paths])
+    if text is not None:
+        reader.add_text(text, "<stdin>")
+    for place, identity in enumerate(identities, start=1):
+        reader.add_identity(identity, place)
+    steps = judged(reader.planned, time_limit, jobs, progress)
+    return Check(files=tuple(reader.names), steps=tuple(steps), problems=tuple(reader.problems))
+
+
+@dataclass
+class Reader:
+    """Gathers the steps of documents, each judged or yet to be."""
+
+    settings: Settings | None = None
+    encoding: str | None = None
+    planned: list[CheckedStep | Step] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    _visited: set[Path] = field(default_factory=set)
+    _places: set[tuple[str, int, str]] = field(default_factory=set)
+
+    def add_paths(self, paths: list[Path]) -> None:
+        found = [each for path in paths for each in _documents(path)]
+        texts: dict[Path, str] = {}
+        for path in dict.fromkeys(found):
+            try:
+                texts[path] = files.read(path, self.encoding)
+            except InputError as error:
+                if len(found) == 1:
+                    raise
+                self.problems.append(str(error))
+        # A file that another includes is read there, with its macros, and not again alone.
+        for path in sorted(texts, key=lambda path: _rank(path, texts[path])):
+            if path.resolve() not in self._visited:
+                try:
+                    self.add_text(texts[path], str(path))
+                except InputError as error:
+                    if len(found) == 1:
+                        raise
+                    self.problems.append(str(error))
+
+    def add_text(self, text: str, name: str) -> None:
+        folder, suffix = Path(name).parent, Path(name).suffix.lower()
+        settings, macros = self._prepared(folder)
+        is_unknown = suffix not in files.SUFFIXES
+        if suffix in files.TEX_SUFFIXES or (is_unknown and _LOOKS_LIKE_TEX.search(text)):
+            reader = TexReader(folder, macros, self.encoding)
+            reader.read(text, name)
+            self._visited |= reader.visited
+            document = reader.document
+        elif suffix == ".ipynb" or (is_unknown and re.match(r'\s*\{\s*"cells"', text)):
+            document = read_notebook(text, name, macros)
+        else:
+            document = read_markdown(text, name, macros)
+        self._visited.add(Path(name).resolve())
+        self.names.append(name)
+        self._add(document, settings)
+
+    def add_identity(self, tex: str, place: int) -> None:
+        settings, macros = self._prepared(Path())
+        passage = Passage("-e", place, place, "", True, is_identity=True)
+        try:
+            passage.tex = macros.expanded(tex)
+        except UnreadError as error:
+            passage.fault = str(error)
+        self._add(Document([passage]), settings)
+
+    def _prepared(self, folder: Path) -> tuple[Settings, Macros]:
+        own = files.Project(folder).root / files.SETTINGS_FILE
+        settings = self.settings or (load_settings(own) if own.is_file() else Settings())
+        macros = Macros()
+        try:
+            macros.expanded("\n".join(settings.macros))
+        except UnreadError as error:
+            raise InputError(f"the macros of the settings cannot be read: {error}") from None
+        return settings, macros
+
+    def _add(self, document: Document, settings: Settings) -> None:
+        planned = plan(document, settings)
+        entries = [each.entry if isinstance(each, Step) else each for each in planned]
+        places = [(entry.file, entry.line, entry.latex) for entry in entries]
+        self.planned += [p for p, at in zip(planned, places, strict=True) if at not in self._places]
+        self._places.update(places)
+        self.problems += [
+            each for each in dict.fromkeys(document.problems) if each not in self.problems
+        ]
+
+
+def _documents(path: Path) -> list[Path]:
+    if not os.path.isdir(path):
+        return [path]
+    found = [each for each in files.files_in(path) if each.suffix.lower() in files.SUFFIXES]
+    if not found:
+        raise InputError(f"{path} holds no LaTeX, Markdown or notebook file")
+    return found
+
+
+def _rank(path: Path, text: str) -> int:
+    if path.suffix.lower() not in files.TEX_SUFFIXES:
+        return 0
+    return 2 if r"\documentclass" not in text else int("{subfiles}" in text)
+
+
+def judged(
+    planned: list[CheckedStep | Step],
+    seconds: float,
+    jobs: int | None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Iterator[CheckedStep]:
+    total = sum(isinstance(each, Step) for each in planned)
+    if not total:
+        yield from (each for each in planned if isinstance(each, CheckedStep))
+        return
+    with workers(min(jobs or default_jobs(), 1 + total // _STEPS_PER_WORKER)) as pool:
+        # The worker keeps its own limit. This one is for work that cannot be interrupted.
+        futures = [
+            pool.schedule(_judge, (each, seconds), timeout=10 + 6 * seconds)
+            if isinstance(each, Step)
+            else None
+            for each in planned
+        ]
+        done = 0
+        for each, future in zip(planned, futures, strict=True):
+            if isinstance(each, CheckedStep):
+                yield each
+            elif future is not None:
+                yield _outcome(each, future, seconds)
+                done += 1
+                if progress:
+                    progress(done, total)
+
+
+def _judge(step: Step, seconds: float) -> CheckedStep:
+    # Imported here, since only the workers need SymPy.
+    from kenzan.reading._judging import judge_step
+
+    return judge_step(step, seconds)
+
+
+def _outcome(step: Step, future: Future[CheckedStep], seconds: float) -> CheckedStep:
+    try:
+        return future.result()
+    except TimeoutError:
+        return replace(step.entry, evidence=f"the time limit of {seconds:g} s passed")
+    except (ProcessExpired, BrokenProcessPool):
+        return replace(step.entry, evidence="its worker process crashed, or ran out of memory")
+    except Exception as error:  # one step must not cost the rest of the document
+        return replace(
+            step.entry, evidence=f"Kenzan failed on it ({type(error).__name__}: {error})"
+        )

@@ -1,0 +1,190 @@
+"""What a document has said so far: its definitions, relations and domains."""
+
+from collections import defaultdict, deque
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from kenzan.reading import _vocabulary as words
+from kenzan.reading._printer import latex
+from kenzan.reading._symbols import core, is_bracket, is_head
+from kenzan.reading._tree import EMPTY, Node, has, letters, walk
+
+_KEPT_PER_SYMBOL = 8
+_MOST_FACTS = 28
+_RECENT = 12  # formulas
+
+
+@dataclass(frozen=True)
+class Fact:
+    """An equation of the document, as written."""
+
+    left: Node
+    right: Node
+    line: int
+    order: int
+    """The number of its formula in the document."""
+    section: int = 0
+    is_firm: bool = False
+    """It is worded as a definition, so it replaces earlier ones."""
+    is_current: bool = True
+    """A step may be said to hold by it. One that is not current can only spare a step."""
+    is_sole: bool = True
+    """Nothing else was said to equal its left side."""
+    is_near: bool = False
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One comparison, or a membership of a set."""
+
+    relation: Node
+    order: int
+    section: int = 0
+    is_near: bool = False
+
+
+def is_naming(node: Node) -> bool:
+    """Whether a side as written is one symbol, alone or with arguments."""
+    if node.kind == "factors" and node.text == "~":
+        head, group = node.args
+        return is_head(head) and group.kind == "group" and is_bracket(group)
+    return is_head(node)
+
+
+def stems(node: Node) -> set[str]:
+    """The letters of a tree, with their accents, but not those of subscripts."""
+    if node.kind in ("name", "accent"):
+        inner = core(node.args[0]) if node.args else EMPTY
+        return {node.text + inner.text}
+    parts = node.args[::2] if node.kind in ("scripts", "prescripts") else node.args
+    return set().union(*map(stems, parts))
+
+
+def _subject(left: Node) -> str:
+    return min(stems(core(left.args[0] if left.kind == "factors" else left)), default="")
+
+
+def facts_of(sides: list[Node], relations: list[str], template: Fact) -> list[Fact]:
+    """What a chain of equalities says."""
+    if not relations or not words.EQUALS.issuperset(relations) or EMPTY in sides:
+        return []
+    template = replace(template, is_firm=template.is_firm or not set(relations) <= {"=", r"\by="})
+    first, last = sides[0], sides[-1]
+    pairs = [(first, last), (first, sides[1])] if is_naming(first) else []
+    pairs += [
+        (side, other)
+        for side in sides[1:]
+        for other in (first, last)
+        if is_naming(side) and other != side
+    ]
+    return [
+        replace(template, left=left, right=right)
+        for left, right in dict.fromkeys(pairs or [(first, last)])
+        if stems(left) | stems(right) and "list" not in (left.kind, right.kind)
+    ]
+
+
+def conditions_of(sides: list[Node], relations: list[str]) -> list[Node]:
+    """A chain of comparisons as single ones. `a, b > 0` is two."""
+    if not (words.INEQUALITIES | {r"\in"}).issuperset(relations) or EMPTY in sides:
+        return []
+    return [
+        Node("relation", relation, (one, other))
+        for relation, (left, right) in zip(relations, pairwise(sides), strict=True)
+        for one in (left.args if left.kind == "list" else (left,))
+        for other in (right.args if right.kind == "list" else (right,))
+        if not has(one, "operator", "mark") and not has(other, "operator", "mark")
+        if sum(1 for side in (one, other) for _ in walk(side)) <= 24
+    ]
+
+
+class Context:
+    """Each look-up costs the same however long the document is."""
+
+    def __init__(self) -> None:
+        self._facts: dict[str, deque[Fact]] = defaultdict(lambda: deque(maxlen=_KEPT_PER_SYMBOL))
+        self._conditions: dict[frozenset[str], list[Condition]] = {}
+        self._by_letter: dict[str, dict[frozenset[str], None]] = defaultdict(dict)
+        self._declared: dict[str, list[Condition]] = defaultdict(list)
+
+    def add_fact(self, fact: Fact) -> None:
+        names = stems(fact.left) | stems(fact.right)
+        for name in [_subject(fact.left)] if is_naming(fact.left) else sorted(names)[:3]:
+            kept = self._facts[name if is_naming(fact.left) else f"in {name}"]
+            if fact.is_firm:
+                for old in [
+                    old for old in kept if old.left == fact.left and old.order < fact.order
+                ]:
+                    kept.remove(old)
+            kept.append(fact)
+
+    def add_condition(self, condition: Condition) -> None:
+        """It replaces what an earlier formula said of the same symbols."""
+        sides = condition.relation.args
+        names = frozenset(latex(side) for side in sides if letters(side) and not _is_set(side))
+        same = [c for c in self._conditions.get(names, []) if condition.order - c.order <= 1]
+        opposed = {(c.relation.args, c.relation.text) for c in same}
+        is_opposed = any(
+            args == sides and text != condition.relation.text for args, text in opposed
+        )
+        self._conditions[names] = [*([] if is_opposed else same[-3:]), condition]
+        for letter in letters(condition.relation):
+            known = self._by_letter[letter]
+            known.pop(names, None)
+            known[names] = None
+            if len(known) > _KEPT_PER_SYMBOL:
+                del known[next(iter(known))]
+
+    def declare(self, relation: Node) -> None:
+        for letter in letters(relation):
+            self._declared[letter].append(Condition(relation, 0, is_near=True))
+
+    def conditions(self, names: set[str], order: int) -> list[Condition]:
+        found = [
+            replace(condition, is_near=order - condition.order <= 3)
+            for letter in sorted(names)
+            for group in self._by_letter.get(letter, ())
+            for condition in self._conditions[group]
+        ]
+        found += [c for letter in sorted(names) for c in self._declared.get(letter, ())[-8:]]
+        return list(dict.fromkeys(found))
+
+    def facts(
+        self, sides: tuple[Node, Node], own: list[Fact], order: int, section: int
+    ) -> list[Fact]:
+        """Those that may bear on a step, the nearest first. `own` are from its own sentence."""
+        names = stems(sides[0]) | stems(sides[1])
+        found: dict[tuple[Node, Node], Fact] = {}
+        searched: set[str] = set()
+        for _ in range(3):
+            fresh, searched = sorted(names - searched), set(names)
+            candidates = [f for name in fresh for f in self._facts.get(name, ())]
+            candidates += [f for name in fresh for f in self._facts.get(f"in {name}", ())]
+            for fact in [*own, *sorted(candidates, key=lambda fact: -fact.order)]:
+                all_names = stems(fact.left) | stems(fact.right)
+                if is_naming(fact.left):
+                    is_relevant = _subject(fact.left) in searched
+                else:
+                    is_relevant = len(all_names - searched) <= (len(all_names) > 2)
+                if (
+                    is_relevant
+                    and {fact.left, fact.right} != set(sides)
+                    and len(found) < _MOST_FACTS
+                ):
+                    found.setdefault((fact.left, fact.right), fact)
+                    names |= all_names
+        return [_placed(fact, list(found.values()), order, section) for fact in found.values()]
+
+
+def _is_set(node: Node) -> bool:
+    return core(node).text.startswith(r"\mathbb")
+
+
+def _placed(fact: Fact, facts: list[Fact], order: int, section: int) -> Fact:
+    rivals = [f for f in facts if f.left == fact.left and f.order != fact.order and f.is_current]
+    return replace(
+        fact,
+        is_current=fact.is_current and all(rival.order < fact.order for rival in rivals),
+        is_sole=not rivals,
+        is_near=fact.section == section and abs(order - fact.order) <= _RECENT,
+    )

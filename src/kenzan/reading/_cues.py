@@ -1,0 +1,74 @@
+"""What the words around a formula say that it is."""
+
+import re
+from enum import Flag, auto
+
+
+class Cue(Flag):
+    NONE = 0
+    EQUATION = auto()
+    """It may be a condition, or an equation to solve."""
+    IDENTITY = auto()
+    UNTRUE = auto()
+    """It is an approximation, or is shown in order to be denied."""
+    UNITS = auto()
+    EVERYWHERE = auto()
+    """It is said to hold for all real values."""
+
+
+def _any_of(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE | re.VERBOSE)
+
+
+_EQUATION = _any_of(r"""
+    \b(solv|roots?\b(?!\ of)|set(ting)?\b|equat(e|ing)|conditions?\b|constrain|equilibri|optim
+    |requir|must\b|satisf|impos|find\b|break.even|intersect|fixed\ point|steady.state|stationary
+    |only\ (if|when)|iff\b|determin(e|ed|es)\b|s\.t|subject\ to|the\ equation|unique|choos|chosen)
+    | 方程式|条件|解く|満たす
+""")
+_SUPPOSED = _any_of(r"""
+    \b(if|when|whenever|where|suppose|assume|assuming|let|provided|unless|until|for\ which
+    |(such|so)\ that(?!\ (we|it|the)))\b
+""")
+_CLAUSE_END = _any_of(r",|\bthen\b|\bwe\ (have|get|obtain)\b")
+_IDENTITY = _any_of(r"""
+    \b(identit(y|ies)\b(?!\ matri)|expand|simplif|factor(is|iz|ing)|for\ (all|every|any)\b|always
+    |multiplying\ out|completing\ the\ square|partial\ fractions) | \\forall | 恒等|展開
+""")
+_UNTRUE = _any_of(r"""
+    \b(approximat|roughly|neglect|lineari[sz]|to\ (first|second|leading).order|for\ (small|large)
+    |taylor|asymptotic|ignoring|dropping|up\ to\ (an?\ )?(additive\ )?constant|contradict|absurd
+    |false(?!\ (pos|neg|disc))|wrong|incorrect|mistak|erroneous|fallac|tempt|na[iï]ve|typo|misprint
+    |not\ (true|hold|the\ case|valid|correct|follow)|impossible|modulo|mod\b|binary\ (arith|nota)
+    |in\ (base|binary|characteristic)|boolean|true\ or) | 近似|矛盾|誤り
+""")
+_UNITS = _any_of(r"\b(thousand|[mb]illion|per\ ?cent|basis\ point|bps?\b|cents?\b)|%|[千万億]")
+_EVERYWHERE = _any_of(r"\b(all|every|any)\ real\b")
+_SENTENCE_END = re.compile(r"[.?!]\s|。|\n\s*\n\s*(?=[A-Z*#])")
+_VERDICT_AFTER = _any_of(r"^\W*(this|that|which|but)\b[^.]{0,50}")
+TRAILING = _any_of(
+    r"^\W*(where|with|for|since|because|using|provided|here|if|as|ただし|ここで|但し)"
+)
+FIRM = _any_of(r"\b(let|define[ds]?|denot|put|write|now|redefin|take|instead)|とおく|とする")
+
+
+def cues(before: str, within: str, after: str) -> Cue:
+    """From the sentence up to a formula, the words in it, and what follows it."""
+    rest = _SENTENCE_END.split(after)[0] if not after.lstrip()[:1].isupper() else ""
+    said = _VERDICT_AFTER.match(after)
+    found = Cue.NONE
+    if (
+        _EQUATION.search(f"{before} {within}")
+        or _SUPPOSED.search(_CLAUSE_END.split(before)[-1])
+        or re.match(r"\W*(only|has|for \$?$|implies|gives|holds (if|when))", rest)
+    ):
+        found |= Cue.EQUATION
+    for cue, pattern, text in (
+        (Cue.IDENTITY, _IDENTITY, f"{before} {within} {rest}"),
+        (Cue.UNTRUE, _UNTRUE, f"{before} {within} {rest} {said[0] if said else ''}"),
+        (Cue.UNITS, _UNITS, f"{before} {within} {after[:30]}"),
+        (Cue.EVERYWHERE, _EVERYWHERE, f"{before} {within} {rest}"),
+    ):
+        if pattern.search(text):
+            found |= cue
+    return found

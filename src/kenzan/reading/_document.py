@@ -1,0 +1,70 @@
+"""A document as its formulas, each with its place and the words around it."""
+
+import re
+from dataclasses import dataclass, field
+
+_SENTENCE_END = re.compile(r"(?<!i\.e)(?<!e\.g)(?<!s\.t)(?<![eE]q)[.?!](?=\s)|[。．]")
+_LINK_TARGET = re.compile(r"\]\([^()\s]*\)")
+_REMEMBERED = 400
+_DIRECTIVE = re.compile(r"\s*%*\s*kenzan:\s*(.*)", re.DOTALL)
+
+
+@dataclass
+class Passage:
+    """One display or inline formula, with its macros expanded."""
+
+    file: str
+    line: int
+    end_line: int
+    tex: str
+    is_display: bool
+    before: str = ""
+    """Its sentence up to it, with `$` for each inline formula."""
+    after: str = ""
+    section: int = 0
+    fault: str = ""
+    """Why it cannot be read, if that is known already."""
+    is_identity: bool = False
+
+
+@dataclass(frozen=True)
+class Directive:
+    """A comment addressed to Kenzan."""
+
+    file: str
+    line: int
+    text: str
+
+
+@dataclass
+class Document:
+    """Built in reading order by the reader of a format."""
+
+    passages: list[Passage] = field(default_factory=list)
+    directives: list[Directive] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    _recent: str = ""
+    _section: int = 0
+
+    def add_prose(self, text: str) -> None:
+        if self.passages and len(self.passages[-1].after) < _REMEMBERED // 4:
+            self.passages[-1].after += _LINK_TARGET.sub("", text[:_REMEMBERED])
+        tail = _LINK_TARGET.sub("", text[-4 * _REMEMBERED :])
+        self._recent = (self._recent + tail)[-_REMEMBERED:]
+
+    def add_section(self) -> None:
+        self._section += 1
+        self._recent = ""
+
+    def add_formula(self, passage: Passage) -> None:
+        sentences = _SENTENCE_END.split(self._recent)
+        passage.before = " ".join(sentences[-1].split())
+        if passage.is_display and not passage.before and len(sentences) > 1:
+            passage.before = " ".join(sentences[-2].split())
+        passage.section = self._section
+        self.passages.append(passage)
+        self._recent = "" if passage.is_display else self._recent + "$"
+
+    def add_comment(self, file: str, line: int, text: str) -> None:
+        if found := _DIRECTIVE.match(text):
+            self.directives.append(Directive(file, line, found[1].strip()))

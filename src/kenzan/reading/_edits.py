@@ -1,0 +1,50 @@
+"""Trees as meant, for the engine's search over small edits."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from kenzan.reading._printer import latex
+from kenzan.reading._tree import Node, joined, make
+
+_SHAPES = frozenset({"add", "mul", "div", "pow", "neg", "number"})
+_NAMED = frozenset({"atom", "call", "opaque", "expectation"})
+
+
+class TreeTerms:
+    """The arguments of unknown functions are not edited: f(-x) = f(x) may be a property of f."""
+
+    def shape(self, node: Node) -> str:
+        return node.kind if node.kind in _SHAPES else "symbol" if node.kind in _NAMED else "other"
+
+    def parts(self, node: Node) -> Sequence[Node]:
+        return node.args[self._editable(node)]
+
+    def rebuilt(self, node: Node, parts: Sequence[Node]) -> Node:
+        args = list(node.args)
+        args[self._editable(node)] = parts
+        return node.with_args(*args)
+
+    def _editable(self, node: Node) -> slice:
+        if node.kind in _NAMED or node.kind in ("cases", "relation", "list"):
+            return slice(0)
+        if node.kind in ("sum", "prod", "integral", "limit"):
+            return slice(-1, None)
+        return slice(1) if node.kind in ("derivative", "at") else slice(None)
+
+    def build(self, shape: str, *parts: Node) -> Node:
+        if shape not in ("add", "mul"):
+            return make(shape, *parts)
+        flat = [p for part in parts for p in (part.args if part.kind == shape else (part,))]
+        return joined(shape, flat)
+
+    def number(self, value: Fraction) -> Node:
+        if value < 0:
+            return make("neg", self.number(-value))
+        return Node("number", f"{Decimal(value.numerator) / value.denominator:f}")
+
+    def value(self, node: Node) -> Fraction:
+        return Fraction(node.text)
+
+    def text(self, node: Node) -> str:
+        return latex(node)

@@ -1,0 +1,75 @@
+"""Finding and reading a document's files, within limits and within its project."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+
+from kenzan._encoding import decode
+from kenzan.errors import InputError
+
+LARGEST_FILE = 16 << 20
+TEX_SUFFIXES = frozenset({".tex", ".ltx", ".latex", ".rnw", ".snw", ".rtex"})
+SUFFIXES = TEX_SUFFIXES | {".md", ".markdown", ".mmd", ".myst", ".rmd", ".qmd", ".ipynb"}
+SETTINGS_FILE = "kenzan.toml"
+_SKIPPED_FOLDERS = frozenset({"node_modules", "_build", "_site", "site-packages"})
+_MOST_FILES_SEARCHED = 20_000
+
+
+def text_of(data: bytes, name: str, encoding: str | None) -> str:
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"{name} is larger than the limit of {LARGEST_FILE >> 20} MB")
+    return decode(data, name, encoding)
+
+
+def read(path: Path, encoding: str | None = None) -> str:
+    try:
+        with path.open("rb") as file:
+            return text_of(file.read(LARGEST_FILE + 1), str(path), encoding)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The regular files under a folder, but not hidden ones, built ones or links."""
+    found: list[Path] = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SKIPPED_FOLDERS)
+        paths = (Path(parent, name) for name in sorted(names) if name[0] != ".")
+        found += [path for path in paths if not path.is_symlink() and path.is_file()]
+        if len(found) > _MOST_FILES_SEARCHED:
+            raise InputError(f"{folder} holds more than {_MOST_FILES_SEARCHED:,} files")
+    return found
+
+
+class Project:
+    """The nearest folder above a document that has a settings file or `.git`, or else its own."""
+
+    def __init__(self, folder: Path) -> None:
+        folder = folder.resolve()
+        marked = (
+            above
+            for above in (folder, *folder.parents)
+            if os.path.exists(above / SETTINGS_FILE) or os.path.exists(above / ".git")
+        )
+        self.root = next(marked, folder)
+
+    def find(self, name: str, suffix: str, folders: list[Path]) -> Path | None:
+        """The file that an include names. One outside the project is refused unseen."""
+        candidates = [folder / (name + end) for folder in folders for end in (suffix, "")]
+        inside = [c for c in candidates if Path(os.path.realpath(c)).is_relative_to(self.root)]
+        if found := next((path for path in inside if os.path.isfile(path)), None):
+            return Path(os.path.normpath(found))
+        if candidates[0] not in inside:
+            raise InputError(
+                f"{name} is outside the project folder {self.root}, so it is not read "
+                f"(a {SETTINGS_FILE} marks the top of a project)"
+            )
+        return None
+
+    @cached_property
+    def styles(self) -> dict[str, Path]:
+        """The project's own packages, by name."""
+        try:
+            return {path.stem: path for path in files_in(self.root) if path.suffix == ".sty"}
+        except InputError:
+            return {}

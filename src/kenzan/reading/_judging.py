@@ -1,0 +1,400 @@
+"""The verdict on one step. It holds if a plausible reading does; it is refuted if all fail."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import sympy
+from sympy import Basic
+
+from kenzan.prove._relations import counted, judge_relation
+from kenzan.prove._repairs import described
+from kenzan.reading import _accusation as accusation
+from kenzan.reading._accusation import Mend
+from kenzan.reading._choices import Choices, readings
+from kenzan.reading._clock import OutOfTimeError, within
+from kenzan.reading._cues import Cue
+from kenzan.reading._edits import TreeTerms
+from kenzan.reading._meaning import meant
+from kenzan.reading._model import COMPARISONS, Rule, Setting
+from kenzan.reading._printer import latex, plain, relation_latex
+from kenzan.reading._results import CheckedStep, Repair, StepVerdict
+from kenzan.reading._rules import conditions_of, is_special_case, rule_sets, rules_of
+from kenzan.reading._screen import Look, Screen
+from kenzan.reading._shapes import involves_arrays
+from kenzan.reading._steps import Step
+from kenzan.reading._tree import EMPTY, Node, has, make
+from kenzan.reading._trials import REFUSALS, Trial
+from kenzan.reading._unknowns import UnsupportedError
+from kenzan.verdicts import Judgement, Verdict
+
+_MOST_RULE_SETS = 20
+_RULE_SETS_OF_OTHER_READINGS = 3
+_MOST_SEARCHES = 3
+_TRUNCATED = 2.0  # cutting digits off moves a decimal twice as far as rounding it
+_ASSUME = "state the relation or the domain in a comment, such as `kenzan: assume q = 1 - p`"
+_IDENTITY = "if it is meant for all values, put the comment `kenzan: identity` before it"
+
+
+class _SettledError(Exception):
+    """Ends the search with the step's verdict."""
+
+    def __init__(self, entry: CheckedStep) -> None:
+        self.entry = entry
+
+
+def judge_step(step: Step, seconds: float) -> CheckedStep:
+    """Judge within a limit on processor time. The last third of it is for finding a repair."""
+    judge = _Judge(step, seconds)
+    try:
+        with within(seconds):
+            return judge.verdict()
+    except _SettledError as settled:
+        return settled.entry
+    except OutOfTimeError:
+        reason = f"the time limit of {seconds:g} s passed"
+    except (MemoryError, RecursionError):
+        reason = "it is too large to judge"
+    return judge.so_far or replace(step.entry, evidence=reason, hint="raise --time-limit")
+
+
+class _Judge:
+    def __init__(self, step: Step, seconds: float) -> None:
+        self._step, self._seconds = step, seconds
+        self._conditions = conditions_of(step)
+        self._failures: list[Trial] = []
+        self._rules: list[Rule] = []
+        self._obstacle = self._spared = ""
+        self.so_far: CheckedStep | None = None
+        """The verdict to give if time runs out."""
+
+    def _undecided(self, reason: str, hint: str = "") -> CheckedStep:
+        return replace(self._step.entry, evidence=reason, hint=hint)
+
+    def verdict(self) -> CheckedStep:
+        step = self._step
+        everything = list(readings(lambda choices: meant(step.sides, step.symbols, choices)))
+        if step.relation in COMPARISONS:
+            return self._inequality(*everything[0])
+        for place, (choices, written) in enumerate(everything):
+            sides = _without_antiderivative(written)
+            rules = rules_of(step, choices)
+            self._rules = self._rules if place else rules
+            most = _RULE_SETS_OF_OTHER_READINGS if place else _MOST_RULE_SETS
+            for chosen in islice(rule_sets(rules, sides), most):
+                self._try(choices, sides, chosen, is_likeliest=not place)
+        return self._after_failing()
+
+    def _try(
+        self, choices: Choices, sides: tuple[Node, ...], rules: tuple[Rule, ...], is_likeliest: bool
+    ) -> None:
+        """Settle the step if it holds in this reading with these rules, or note how it fails."""
+        last = None
+        for setting in self._settings(sides, rules):
+            try:
+                trial = self._trial(choices, sides, setting)
+            except UnsupportedError as error:
+                if is_likeliest and not rules and not setting.is_formal:
+                    self._obstacle = self._obstacle or str(error)
+                continue
+            look, is_of_size_one = trial.screen.look, last is not None and not setting.arrays
+            is_of_size_one = is_of_size_one and bool(last and last.setting.arrays)
+            if look is Look.AGREES and is_of_size_one:
+                self._spared = self._spared or "it would hold if its matrices were numbers"
+            elif look is Look.AGREES or (trial.rounding is not None and trial.rounding <= 1.0001):
+                self._holds(trial)
+            elif trial.rounding is not None and trial.rounding <= _TRUNCATED:
+                self._spared = self._spared or "its last digit is cut off, not rounded"
+            elif look is Look.VARIES:
+                self._spared = self._spared or "it holds only for some values of its symbols"
+            if look is Look.BLANK and is_likeliest and not rules:
+                self._obstacle = self._obstacle or "no point was found at which it has a value"
+            is_failure = look is Look.DIFFERS or (look is Look.VARIES and self._is_for_all)
+            if is_failure and is_likeliest and trial.model.used == set(rules):
+                if not setting.is_formal and not is_of_size_one and setting.arrays != "general":
+                    self._failures.append(trial)
+            last = trial if not is_of_size_one else last
+
+    @property
+    def _is_for_all(self) -> bool:
+        return self._step.is_asserted or Cue.EVERYWHERE in self._step.cues
+
+    def _settings(self, sides: tuple[Node, ...], rules: tuple[Rule, ...]) -> Iterator[Setting]:
+        trees = [*sides, *(rule.right for rule in rules)]
+        if involves_arrays(sides, self._step.symbols):
+            yield from (Setting(rules, arrays=kind) for kind in ("general", "symmetric", ""))
+            return
+        is_open = [has(t, "integral", "limit", "at") or r"\infty" in latex(t) for t in trees]
+        if sum(is_open) > 1:
+            yield Setting(rules, is_formal=True)
+        yield Setting(rules)
+
+    def _trial(self, choices: Choices, sides: tuple[Node, ...], setting: Setting) -> Trial:
+        """In the first model that shows a failure, if one does."""
+        try:
+            trial = Trial(self._step, choices, sides, self._conditions, setting)
+        except UnsupportedError as error:
+            if "singular" not in str(error):
+                raise
+            trial = Trial(self._step, choices, sides, self._conditions, replace(setting, variant=2))
+        if trial.screen.look is Look.BLANK and trial.model.stated:
+            trial = replace(trial, conditions=conditions_of(self._step, only_near=True))
+        if trial.screen.look is Look.AGREES and trial.is_sized:
+            other = trial.varied(variant=trial.setting.variant ^ 1)
+            return trial if other.screen.look is Look.AGREES else other
+        return trial
+
+    def _holds(self, trial: Trial) -> None:
+        used = trial.model.used
+        if trial.choices.is_remote:
+            self._spared = f"it holds under an unlikely reading: {_flipped(trial)[0]}"
+        elif stale := [rule for rule in used if not _is_reliable(rule)]:
+            self._spared = f"it holds by {_cited(stale[0])}, which may not apply here"
+        elif trial.screen.look is not Look.AGREES:
+            evidence = "true to the printed digits"
+            raise _SettledError(self._decided(trial, StepVerdict.CONFIRMED, evidence, []))
+        else:
+            self._prove(trial)
+
+    def _prove(self, trial: Trial) -> None:
+        assumed = trial.domain(positive=trial.needs_signs)[1]
+        evidence = _qualified(trial, f"true at {counted(trial.screen.count, 'sampled point')}")
+        self.so_far = self._decided(trial, StepVerdict.CONFIRMED, evidence, assumed)
+        # Signs are assumed only if they are needed, and never for what is asserted outright.
+        is_tried_bare = self._is_for_all or not trial.is_sized and len(trial.screen.symbols) <= 3
+        for positive in (
+            (False, True) if trial.needs_signs and is_tried_bare else (trial.needs_signs,)
+        ):
+            try:
+                with within(self._seconds / 3):
+                    judgement = _engine(trial, positive)
+            except OutOfTimeError:
+                raise _SettledError(self.so_far) from None
+            assumed = trial.domain(positive=positive)[1]
+            if judgement.verdict.holds:
+                is_general = not (trial.is_sized or trial.model.has_stand_ins)
+                verdict = StepVerdict(judgement.verdict) if is_general else StepVerdict.CONFIRMED
+                evidence = _qualified(trial, judgement.evidence)
+                provisos = [*assumed, *(each.text for each in judgement.provided)]
+                raise _SettledError(self._decided(trial, verdict, evidence, provisos))
+            if judgement.verdict is Verdict.REFUTED and self._is_for_all:
+                raise _SettledError(self._refuted(trial, judgement, None))
+        self.so_far = None
+        self._spared = "it holds only for some values of its symbols"
+        if judgement.verdict is Verdict.UNDECIDED:
+            self._spared = judgement.evidence
+
+    def _decided(
+        self, trial: Trial, verdict: StepVerdict, evidence: str, assumed: list[Basic | str]
+    ) -> CheckedStep:
+        notes = [note for note in trial.model.assumed if isinstance(note, str)]
+        notes += ["its square matrices are symmetric"] * (
+            trial.setting.arrays == "symmetric" and verdict is not StepVerdict.REFUTED
+        )
+        integers = sorted(s.name for s in trial.screen.symbols if s.is_integer)
+        provided = [*map(str, assumed), *notes, *(f"{name} is a whole number" for name in integers)]
+        return replace(
+            self._step.entry,
+            verdict=verdict,
+            evidence=evidence,
+            reading=self._shown(meant(self._step.sides, self._step.symbols, trial.choices)),
+            using=tuple(_cited(rule) for rule in trial.setting.rules if rule in trial.model.used),
+            provided=tuple(text for text in provided if "@" not in text),
+        )
+
+    def _shown(self, sides: tuple[Node, ...]) -> str:
+        return f" {relation_latex(self._step.relation)} ".join(map(latex, sides))
+
+    def _inequality(self, choices: Choices, sides: tuple[Node, ...]) -> CheckedStep:
+        try:
+            trial = Trial(self._step, choices, sides, self._conditions, Setting())
+        except UnsupportedError as error:
+            return self._undecided(str(error))
+        if (
+            involves_arrays(sides, self._step.symbols)
+            or trial.model.has_stand_ins
+            or trial.is_sized
+        ):
+            return self._undecided("inequalities of sums, integrals and matrices are not judged")
+        judgement = _engine(trial, False, COMPARISONS[self._step.relation])
+        if judgement.verdict is Verdict.PROVED:
+            assumed = trial.domain(positive=False)[1]
+            return self._decided(trial, StepVerdict.PROVED, judgement.evidence, [*assumed])
+        if self._step.is_asserted and judgement.verdict is Verdict.REFUTED:
+            return self._refuted(trial, judgement, None)
+        return self._undecided("the inequality does not follow from the stated domain", _ASSUME)
+
+    def _after_failing(self) -> CheckedStep:
+        step = self._step
+        if self._spared and not (self._is_for_all and "some values" in self._spared):
+            return self._undecided(self._spared, _ASSUME)
+        if not self._failures or self._obstacle:
+            return self._undecided(self._obstacle or "no reading of it has a value")
+        if excuse := self._excuse():
+            return self._undecided(excuse)
+        # A counterexample should obey as many of the document's definitions as it can.
+        failures = sorted(self._failures, key=_distance)
+        for trial in failures:
+            if self._is_plain_error(trial):
+                return self._accuse(trial, None)
+        for trial in failures[:_MOST_SEARCHES]:
+            for mend in islice(self._mends(trial, every_kind=False), 8):
+                if accusation.is_slip(trial, mend):
+                    return self._accuse(trial, mend)
+        first = self._failures[0]
+        if first.sides[0].kind == "call" and step.entry.step == 1:
+            return replace(step.entry, verdict=StepVerdict.DEFINITION, evidence="it is a naming")
+        if not accusation.is_stated_as_true(first):
+            return self._undecided("it is no identity, and is taken as an equation", _IDENTITY)
+        left, right = (side.free_symbols for side in first.pairs[0])
+        unshared = sorted(s.name for s in left ^ right if "@" not in s.name)[:4]
+        about = f" for {', '.join(unshared)}" if unshared else " among its symbols"
+        return self._undecided(f"it needs a relation{about} that was not found", _ASSUME)
+
+    def _excuse(self) -> str:
+        step, first = self._step, self._failures[0]
+        if step.relation == r"\approx":
+            return "it is an approximation"
+        if step.is_asserted:
+            return ""
+        if Cue.UNTRUE in step.cues:
+            return "the text does not present it as exactly true"
+        if accusation.may_be_complex(first.sides) or _holds_if_imaginary(first):
+            return "it may be about complex numbers"
+        if accusation.is_change_of_unit(first):
+            return "it may change units"
+        if any(_holds_unconditionally(trial) for trial in self._failures[:_MOST_SEARCHES]):
+            return "it holds for positive values, and an earlier condition may not apply here"
+        return step.doubt
+
+    def _is_plain_error(self, trial: Trial) -> bool:
+        if self._step.is_asserted:
+            is_known = not any(has(side, "call", "opaque", "expectation") for side in trial.sides)
+            return is_known and not trial.model.has_stand_ins
+        if accusation.is_arithmetic(trial):
+            return True
+        is_stated = accusation.is_stated_as_true(trial)
+        return is_stated and accusation.is_self_contained(trial, self._rules)
+
+    def _mends(self, trial: Trial, *, every_kind: bool) -> Iterator[Mend]:
+        if all(has(side, "integral") for side in trial.sides):
+            try:  # far quicker than carrying out each edited integral
+                yield from accusation.mends(trial.varied(is_formal=True), every_kind=every_kind)
+            except UnsupportedError:
+                pass
+        yield from accusation.mends(trial, every_kind=every_kind)
+
+    def _accuse(self, trial: Trial, mend: Mend | None) -> CheckedStep:
+        judgement = _engine(trial, not self._is_for_all)
+        if judgement.verdict is not Verdict.REFUTED:
+            return self._undecided("it fails, but no counterexample was certified")
+        self.so_far = self._refuted(trial, judgement, mend)
+        if mend is None and (mend := next(self._mends(trial, every_kind=True), None)):
+            return self._refuted(trial, judgement, mend)
+        return self.so_far
+
+    def _refuted(self, trial: Trial, judgement: Judgement, mend: Mend | None) -> CheckedStep:
+        assert judgement.counterexample is not None
+        point = {name: str(length) for name, length in trial.model.lengths.items()}
+        point |= {name: str(matrix.tolist()) for name, matrix in trial.model.matrices.items()}
+        example = replace(
+            judgement.counterexample,
+            point={**point, **judgement.counterexample.point},
+            sides=("left side", "right side"),
+        )
+        repair = None
+        if mend is not None:
+            where = f"on the {('left', 'right')[mend.side]}"
+            description = f"{where}, {described(mend.edit, TreeTerms())}"
+            repair = Repair(description=description, latex=self._shown(mend.sides))
+        evidence = "the sides differ" if self._step.relation not in COMPARISONS else "it fails"
+        if trial.model.has_stand_ins:
+            evidence += " when each unknown sum or integral is taken over two points (marked @)"
+        entry = self._decided(trial, StepVerdict.REFUTED, evidence, [])
+        return replace(entry, counterexample=example, repair=repair)
+
+
+def _engine(trial: Trial, positive: bool, kind: type = sympy.Eq) -> Judgement:
+    """The engine's verdict on the entry that fares worst."""
+    stated, assumed = trial.domain(positive=positive)
+    judgements = []
+    for left, right in dict.fromkeys(trial.pairs):
+        try:
+            judgement = judge_relation(kind, left, right, [*stated, *assumed], is_equation=True)
+        except REFUSALS as error:
+            judgement = Judgement(
+                verdict=Verdict.UNDECIDED, evidence=f"the engine refused it: {error}"
+            )
+        if not judgement.verdict.holds:
+            return judgement
+        judgements.append(judgement)
+    return min(judgements, key=lambda judgement: judgement.verdict is Verdict.PROVED)
+
+
+def _qualified(trial: Trial, evidence: str) -> str:
+    if trial.model.lengths:
+        evidence += f", for two choices of {', '.join(list(trial.model.lengths)[:4])}"
+    if trial.model.matrices:
+        evidence += ", for two sets of small matrices"
+    return evidence + ", by the linearity of its sums or integrals" * trial.model.has_stand_ins
+
+
+def _is_reliable(rule: Rule) -> bool:
+    fact = rule.fact
+    is_lasting = not is_special_case(rule) or fact.is_near or (fact.is_firm and fact.is_sole)
+    return fact.is_current and (is_lasting or not fact.line)
+
+
+def _cited(rule: Rule) -> str:
+    place = f"line {rule.fact.line}" if rule.fact.line else "declared"
+    return f"{latex(rule.left)} = {latex(rule.right)} ({place})"
+
+
+def _flipped(trial: Trial) -> list[str]:
+    return [plain(f"whether {q.text}") for q in sorted(trial.choices.flipped) if q.is_remote]
+
+
+def _distance(trial: Trial) -> tuple[int, int]:
+    left, right = ({s for pair in trial.pairs for s in pair[side].free_symbols} for side in (0, 1))
+    return len(left ^ right), len(trial.setting.rules)
+
+
+def _holds_if_imaginary(trial: Trial) -> bool:
+    units = {symbol: sympy.I for symbol in trial.screen.symbols if symbol.name in ("i", "j")}
+    gap = (trial.pairs[0][0] - trial.pairs[0][1]).xreplace(units)
+    if not units or gap.has(sympy.Integral, sympy.Sum, sympy.Piecewise):
+        return False
+    point = {s: sympy.Rational(3 + place, 7) for place, s in enumerate(gap.free_symbols)}
+    try:
+        return abs(complex(gap.xreplace(point).evalf(20))) < 1e-12
+    except REFUSALS:
+        return False
+
+
+def _holds_unconditionally(trial: Trial) -> bool:
+    """Whether it only fails because of conditions from far back in the document."""
+    if not trial.model.stated or all(each.is_near for each in trial.step.conditions):
+        return False
+    return Screen(trial.pairs, trial.assumed).look in (Look.AGREES, Look.VARIES)
+
+
+def _without_antiderivative(sides: tuple[Node, ...]) -> tuple[Node, ...]:
+    """`∫ f dx = F + C` as `f = (F + C)'`."""
+    left, right = sides
+    if (
+        left.kind == "integral"
+        and left.args[1] == left.args[2] == EMPTY
+        and not has(right, "integral")
+    ):
+        variable, *_, body = left.args
+        if latex(variable) in map(latex, _atoms(right)):
+            return body, make("derivative", right, variable)
+    return sides
+
+
+def _atoms(node: Node) -> Iterator[Node]:
+    if node.kind == "atom":
+        yield node
+    else:
+        for part in node.args:
+            yield from _atoms(part)

@@ -1,0 +1,224 @@
+"""The formulas of Markdown in its dialects (MyST, R Markdown, Quarto, OCR text) and notebooks."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from kenzan.errors import InputError
+from kenzan.reading._document import Document, Passage
+from kenzan.reading._macros import Macros
+from kenzan.reading._tex import DISPLAYS
+from kenzan.reading._tokens import LONGEST_FORMULA
+from kenzan.reading._tree import UnreadError
+
+_FENCE = re.compile(r"[ \t]*(?:[-*+] +|\d+\. +)?(`{3,}|~{3,}|:{3,})[ \t]*([^`]*)")
+_QUOTED = re.compile(r"^[ \t]*(> ?)+")
+_LIST_ITEM = re.compile(r" {0,3}([-*+]|\d+[.)])\s")
+_MATH_FENCE = re.compile(r"math|\{math\}(.*)")
+_PROSE_FENCE = re.compile(
+    r"\{(note|tip|hint|important|warning|caution|attention|admonition|seealso|margin|sidebar"
+    r"|dropdown|exercise[\w-]*|solution[\w-]*|prf:\w+|=latex|=tex|only|tab-\w+)\}"
+)
+_OPENER = re.compile(
+    rf"""
+      (?P<comment><!--) | (?P<html><(?:pre|code|script|style)\b) | (?P<role>\{{math\}}`|\$`)
+    | (?P<code>`+) | (?P<heading>^\#{{1,2}}\ ) | ^%(?P<remark>[^\n]*)
+    | (?P<definition>\\(?:(?:re)?newcommand|providecommand|def|DeclareMathOperator)\b[^\n]*)
+    | \\begin\{{(?P<environment>(?:{DISPLAYS})\*?)\}}
+    | (?P<math>\$\$|\$|\\\\?\[|\\\\?\() | \\.
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
+_INLINE_END = re.compile(r"((?:[^$\\\n]|\\.|\n(?![ \t]*\n)){1,1000}?)\$(?!\d)", re.DOTALL)
+_PROSE_AFTER_A_GAP = re.compile(r"\n[ \t]*\n[ \t]*(#|[*A-Za-z]{2,},? [A-Za-z]+ [A-Za-z]{2})")
+_PROSE = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{2,} [A-Za-z]{2,} ")
+_TEXT_ARGUMENT = re.compile(r"\\[A-Za-z]+\s*\{[^{}]*\}")
+_REMARK = re.compile(r"%\s*kenzan:[^\n]*")
+_JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
+
+
+def read_markdown(text: str, name: str, macros: Macros) -> Document:
+    document = Document()
+    lines = text.split("\n")
+    _Reader(document, name, macros, list(range(1, len(lines) + 1))).read(lines)
+    return document
+
+
+def read_notebook(text: str, name: str, macros: Macros) -> Document:
+    """The Markdown cells. Lines are those of the file, as an editor or a review shows them."""
+    try:
+        cells = [(cell["cell_type"], cell["source"]) for cell in json.loads(text)["cells"]]
+        sources = [(kind, [s] if isinstance(s, str) else list(s)) for kind, s in cells]
+        texts = ["".join(source) for _, source in sources]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{name} is not a notebook in format 4") from None
+    document, places = Document(), _source_lines(text)
+    for (kind, source), cell in zip(sources, texts, strict=True):
+        starts = next(places, [])
+        if kind == "markdown":
+            starts += starts[-1:] * len(source) or [1] * len(source)
+            numbers = [
+                n for n, part in zip(starts, source, strict=False) for _ in part.split("\n")[1:]
+            ]
+            numbers.append(starts[len(source) - 1] if source else 1)
+            _Reader(document, name, macros, numbers).read(cell.replace("\r", "").split("\n"))
+            document.add_prose("\n\n")
+    return document
+
+
+def _source_lines(text: str) -> Iterator[list[int]]:
+    """For each cell, the line of each string of its source."""
+    line, counted, depth = 1, 0, 0
+    found: list[int] | None = None
+    for string in _JSON_STRING.finditer(text):
+        gap = text[counted : string.start()]
+        line, counted = line + gap.count("\n"), string.end()
+        depth += gap.count("{") - gap.count("}")
+        is_key = text[counted : counted + 40].lstrip().startswith(":")
+        if found is not None and is_key:
+            yield found
+            found = None
+        if found is not None:
+            found.append(line)
+        elif is_key and depth == 2 and string[0] == '"source"':
+            found = []
+    yield found or []
+
+
+def _without_code(lines: list[str]) -> Iterator[str]:
+    """The same number of lines, with code blank and fenced mathematics between dollars."""
+    fence, is_math, prose_fences = "", False, list[str]()
+    in_list = in_display = False
+    may_be_code = True
+    front = lines[0].rstrip() == "---" and len(lines) > 1 and ":" in lines[1]
+    for place, raw in enumerate(lines):
+        line = raw if in_display and not _QUOTED.match(lines[place - 1]) else _QUOTED.sub("", raw)
+        found = _FENCE.fullmatch(line)
+        if front:
+            front = place == 0 or line.rstrip() not in ("---", "...")
+            yield line if "newcommand" in line else ""
+        elif fence:
+            if found and found[1].startswith(fence) and not found[2].strip():
+                fence = ""
+                yield "$$" * is_math
+            else:
+                yield line.replace("$$", "") * (is_math and not re.match(r"\s*:\w+:", line))
+        elif found and not in_display:
+            marks, info = found[1], found[2].strip()
+            math = _MATH_FENCE.fullmatch(info)
+            if not info and prose_fences and marks.startswith(prose_fences[-1]):
+                prose_fences.pop()
+            elif _PROSE_FENCE.match(info) or (marks[0] == ":" and not math and "code" not in info):
+                prose_fences.append(marks)
+            else:
+                fence, is_math = marks, bool(math)
+            yield f"$${math[1] or ''}" if math else ""
+        elif may_be_code and not (in_list or in_display) and line.startswith(("    ", "\t")):
+            yield ""
+            continue
+        else:
+            in_display ^= line.count("$$") % 2 == 1
+            if line[:1].strip() or _LIST_ITEM.match(line):
+                in_list = bool(_LIST_ITEM.match(line)) or (in_list and not may_be_code)
+            yield line
+        may_be_code = not line.strip()
+
+
+class _Reader:
+    def __init__(self, document: Document, name: str, macros: Macros, numbers: list[int]) -> None:
+        self._document, self._name, self._macros, self._numbers = document, name, macros, numbers
+        self._text = ""
+        self._row = self._counted = 0
+        self._absent: set[str] = set()
+
+    def read(self, lines: list[str]) -> None:
+        self._text = text = "\n".join(_without_code(lines))
+        place = 0
+        while found := _OPENER.search(text, place):
+            self._document.add_prose(text[place : found.start()])
+            place = self._take(found)
+        self._document.add_prose(text[place:])
+
+    def _line(self, place: int) -> int:
+        self._row += self._text.count("\n", self._counted, place)
+        self._counted = max(place, self._counted)
+        return self._numbers[min(self._row, len(self._numbers) - 1)]
+
+    def _find(self, closer: str, start: int) -> int:
+        """Remembering what is absent keeps many unclosed openers from costing quadratic time."""
+        end = -1 if closer in self._absent else self._text.find(closer, start)
+        if end < 0:
+            self._absent.add(closer)
+        return end
+
+    def _take(self, found: re.Match[str]) -> int:
+        """Deal with what starts here, and give the place after it."""
+        start, opener = found.end(), found[0]
+        match found.lastgroup:
+            case "comment" | "html":
+                closer = "-->" if found["comment"] else f"</{opener[1:]}>"
+                end = self._find(closer, start)
+                if end >= 0 and found["comment"]:
+                    self._document.add_comment(self._name, self._line(start), self._text[start:end])
+                return start if end < 0 else end + len(closer)
+            case "code":
+                end = self._text.find(opener, start, start + 1000)
+                return start if end < 0 or "\n\n" in self._text[start:end] else end + len(opener)
+            case "heading":
+                self._document.add_section()
+            case "remark":
+                self._document.add_comment(self._name, self._line(start), found["remark"])
+            case "definition":
+                with suppress(UnreadError):
+                    self._macros.expanded(opener)
+            case "role":
+                end = self._delimited(start, "`", is_display=False)
+                return end + (opener[0] == "$")
+            case "environment":
+                closer = rf"\end{{{found['environment']}}}"
+                skipped = 3 * found["environment"].startswith("alignat")
+                return self._delimited(start + skipped, closer, is_display=True)
+            case "math" if opener == "$":
+                return self._inline(start)
+            case "math":
+                closer = opener.replace("[", "]").replace("(", ")")
+                return self._delimited(start, closer, is_display=opener[-1] != "(")
+        return start
+
+    def _inline(self, start: int) -> int:
+        found = _INLINE_END.match(self._text, start)
+        if not found:
+            return start
+        tex = found[1]
+        is_price = tex[0].isdigit() and tex[-1].isspace() and not re.search(r"[=\\^_]", tex)
+        if is_price or _PROSE.search(_TEXT_ARGUMENT.sub("", tex)):
+            return start
+        self._add(start, found.end(1), is_display=False)
+        return found.end()
+
+    def _delimited(self, start: int, closer: str, is_display: bool) -> int:
+        end = self._text.find(closer, start, start + 2 * LONGEST_FORMULA)
+        if end < 0 or _PROSE_AFTER_A_GAP.search(self._text, start, end):
+            if closer == "$$" or closer.startswith(r"\end"):
+                line, fault = self._line(start), "the formula is not closed, or is too long"
+                self._document.add_formula(Passage(self._name, line, line, "", True, fault=fault))
+            return start
+        tex = self._text[start:end]
+        if closer[-1] == "]" and not re.search(r"[=\\^_<>]", tex):  # an escaped bracket
+            return start
+        is_in_a_sentence = "\n" not in tex and closer == "$$" and "=" not in tex
+        is_in_a_sentence &= self._text[max(start - 3, 0)] not in "\n$"
+        self._add(start, end, is_display and not is_in_a_sentence)
+        return end + len(closer)
+
+    def _add(self, start: int, end: int, is_display: bool) -> None:
+        passage = Passage(self._name, self._line(start), self._line(end), "", is_display)
+        tex = self._text[start:end]
+        for remark in _REMARK.findall(tex):
+            self._document.add_comment(self._name, passage.line, remark)
+        try:
+            passage.tex = self._macros.expanded(tex)
+        except UnreadError as error:
+            passage.fault = str(error)
+        self._document.add_formula(passage)

@@ -1,0 +1,357 @@
+"""From a tree as written to a tree as meant: labels or powers, calls or products, constants."""
+
+import re
+
+from kenzan.reading import _vocabulary as words
+from kenzan.reading._choices import Choices
+from kenzan.reading._printer import latex, plain
+from kenzan.reading._scopes import Scopes, opaque
+from kenzan.reading._symbols import Role, Symbols, core, is_capital, is_head, is_transpose, key
+from kenzan.reading._tree import EMPTY, ONE, Node, has, letters, make, rewritten, walk
+
+EXPECTATIONS = frozenset({"E", r"\mathrm{E}", r"\mathbb{E}", r"\mathbf{E}"})
+_SPECIAL = {r"\Gamma": ("gamma", 1), r"\Phi": ("Phi", 1), "B": ("beta", 2), r"\zeta": ("zeta", 1)}
+_SPECIAL |= {r"\mathrm{B}": ("beta", 2), r"\mathrm{Gamma}": ("gamma", 1)}
+_ALWAYS_CALLED = re.compile(r"\\Pr|\\math(bb|rm)\{[PE]\}|\\mathrm\{([Vv]ar|[Cc]ov|[Cc]orr)\}")
+_STANDARD = frozenset("fghFG")
+_ARRAY = Role.MATRIX | Role.VECTOR
+_ANALYTIC = re.compile(r"\\(sin|cos|tan|arc|sqrt|int|sum|lim|ln|log|exp|Gamma|zeta)|2 \\pi|\\pi\^")
+
+
+def meant(sides: tuple[Node, ...], symbols: Symbols, choices: Choices) -> tuple[Node, ...]:
+    """The sides of one step, read alike."""
+    meaning = _Meaning(sides, symbols, choices)
+    return tuple(map(meaning.of, sides))
+
+
+class _Meaning(Scopes):
+    def __init__(self, sides: tuple[Node, ...], symbols: Symbols, choices: Choices) -> None:
+        super().__init__(symbols, choices)
+        self._nearby = Symbols()
+        for side in sides:
+            self._nearby.learn(side)
+        self._text = " ".join(map(latex, sides))
+
+    def of(self, node: Node) -> Node:
+        match node:
+            case Node("number", text, _):
+                return self._number(text)
+            case Node("mark", r"\dots", _):
+                return Node("dots")
+            case Node("name", _, _):
+                return self._name(node)
+            case Node("terms" | "factors" | "operator" | "bar", _, _):
+                return self.of_sequence(node)
+            case Node("sign", "+", (operand,)):
+                return self.of(operand)
+            case Node("sign", "-", (operand,)):
+                return make("neg", self.of(operand))
+            case Node("sign", sign, (operand,)):
+                signed = make("mul", Node("atom", r"(\pm 1)"), self.of(operand))
+                return signed if sign == r"\pm" else make("neg", signed)
+            case Node("frac", _, (top, bottom)):
+                return self.derivative(node) or make("div", self.of(top), self.of(bottom))
+            case Node("binom", _, (top, bottom)) if bottom.kind != "list":
+                return Node("function", "binomial", (self.of(top), self.of(bottom)))
+            case Node("root", _, (radicand, index)) if index != EMPTY:
+                return Node("function", "root", (self.of(index), self.of(radicand)))
+            case Node("root", _, (radicand, _)):
+                return Node("function", "sqrt", (self.of(radicand),))
+            case Node("group", _, _):
+                return self._group(node)
+            case Node("table", _, _):
+                return self._table(node)
+            case Node("list" | "relation", _, parts):
+                return node.with_args(*map(self.of, parts))
+            case Node("accent" | "prescripts", _, _) if is_head(node):
+                return self._atom(node)
+            case Node("scripts" | "postfix", _, _):
+                return self._symbol(node) if is_head(node) else self._decorated(node)
+        return opaque(node)
+
+    def _number(self, text: str) -> Node:
+        is_ambiguous = re.fullmatch(r"\d+,\d{3}", text)
+        if is_ambiguous and self.choices.whether("a comma is a decimal comma", False):
+            return Node("number", text.replace(",", "."))
+        return Node("number", text.replace(",", ""))
+
+    def _name(self, node: Node) -> Node:
+        name = node.text
+        if name == r"\infty":
+            return Node("constant", name)
+        if name in ("e", r"\mathrm{e}", r"\pi") and Role.VARIABLE not in self.symbols[node]:
+            is_raised = name != r"\pi" and re.search(
+                r"e\}?\^\{(?!2\}|\\top|\\mathrm\{T)", self._text
+            )
+            is_analytic = _ANALYTIC.search(self._text) and Role.DEFINED not in self.symbols[node]
+            likely = bool(
+                is_raised or is_analytic or name == r"\mathrm{e}" or r"2 \pi" in self._text
+            )
+            if self.choices.whether(f"{plain(name)} is the constant", likely):
+                return Node("constant", name if name == r"\pi" else "e")
+        return Node("atom", name)
+
+    def _atom(self, node: Node) -> Node:
+        """A symbol whose scripts are all indices or labels."""
+        slots: list[Node] = []
+
+        def index(part: Node) -> Node:
+            if part.kind == "list" or (part.kind == "factors" and set(part.text) <= set("~ ")):
+                if part.kind == "list" or not has(part, "group"):
+                    separators = " ".join("," for _ in part.args[1:])
+                    return Node("list", separators, tuple(map(index, part.args)))
+            if part == EMPTY or part.kind in ("mark", "label"):
+                return part
+            if part.kind == "group" and part.text == "( )":
+                return part.with_args(index(part.args[0]))
+            is_plain = not has(part, "factors", "relation", "mark", "label", "group", "accent")
+            slots.append(self.of(part) if is_plain and part.kind != "name" else _letter(part))
+            return Node("name", "#")
+
+        def skeleton(part: Node) -> Node:
+            if part.kind == "scripts":
+                return part.with_args(skeleton(part.args[0]), *map(index, part.args[1:]))
+            if part.kind == "prescripts":
+                scripts = tuple(map(index, part.args[1:]))
+                return part.with_args(skeleton(part.args[0]), *scripts)
+            if part.kind == "accent" and not is_head(part.args[0]):
+                return part.with_args(index(part.args[0]))
+            return part.with_args(*map(skeleton, part.args))
+
+        text = latex(skeleton(_with_scripts_outside(node)))
+        return Node("atom", text, tuple(slots))
+
+    def _symbol(self, node: Node) -> Node:
+        """A symbol with scripts or primes: the last of them may be an operation on the rest."""
+        if node.kind == "postfix":
+            (base,) = node.args
+            if self._is_transposed(base, "'", bool(self.symbols[base] & _ARRAY)):
+                return make("transposed", self.of(base))
+            return self._atom(node)
+        base, below, above = node.args
+        lower = base if below == EMPTY else node.with_args(base, below, EMPTY)
+        if above == EMPTY:
+            if base.kind == "postfix" and base.args[0].kind != "postfix":  # as in d'_j
+                return self._symbol(base.with_args(node.with_args(base.args[0], below, EMPTY)))
+            return self._atom(node)
+        if above.text == "T" and lower.text != "e":
+            likely = bool(self.symbols[lower] & _ARRAY) or not self._is_on_the_line("T")
+            if self._is_transposed(lower, "T", likely):
+                return make("transposed", self.of(lower))
+        if is_transpose(above):
+            return make("transposed", self.of(lower))
+        if self._is_label(node, lower, above):
+            return self._atom(node)
+        return make("pow", self.of(lower), self.of(above))
+
+    def _is_on_the_line(self, letter: str) -> bool:
+        return Role.ON_THE_LINE in self.symbols.of_letter(letter) | self._nearby.of_letter(letter)
+
+    def _is_transposed(self, base: Node, mark: str, likely: bool) -> bool:
+        if Role.VARIABLE in self.symbols[base]:
+            return False
+        return self.choices.whether(f"{mark} on {plain(latex(base))} transposes", likely)
+
+    def _is_label(self, node: Node, base: Node, above: Node) -> bool:
+        if above.kind in ("mark", "label", "list", "relation") or has(above, "mark", "label"):
+            return True
+        if base.text in ("e", r"\mathrm{e}"):
+            return False
+        question = f"the superscript of {plain(latex(node))} is a label"
+        if above.kind == "group":
+            return self.choices.whether(question, above.args[0].kind in ("name", "number", "list"))
+        if any(name.startswith((r"\math", r"\text")) for name in letters(above)):
+            return above.kind == "name" or self.choices.whether(question, False)
+        if above.kind == "name" or (above.kind == "factors" and all(map(is_head, above.args))):
+            is_unseen = not any(map(self._is_on_the_line, letters(above)))
+            is_alone = self.symbols.is_mentioned(node)
+            likely = is_alone or (is_unseen and above.text not in ("n", "k", "t", "x"))
+            return self.choices.whether(
+                question, likely and above.text not in words.NAMES or is_alone
+            )
+        if above.text in ("0", "1"):
+            return self.choices.whether(question, True)
+        return False
+
+    def _decorated(self, node: Node) -> Node:
+        """Scripts or a postfix on something that is not a symbol."""
+        base = node.args[0]
+        if node.kind == "scripts" and base.kind == "group":
+            below, above = node.args[1:]
+            if base.text == r"\langle \rangle" and base.args[0].kind != "list" and below != EMPTY:
+                operator = self._atom(make("scripts", Node("name", r"\mathrm{E}"), below, EMPTY))
+                mean = make("expectation", operator, self.of(base.args[0]))
+                return mean if above == EMPTY else make("pow", mean, self.of(above))
+            if below != EMPTY and base.text in ("[ ]", "( )", r"\{ \}"):
+                return self.evaluated(base.args[0], below, above) or opaque(node)
+        return self.operated(node, self.of(base)) or opaque(node)
+
+    def operated(self, node: Node, base: Node) -> Node | None:
+        """A meant `base` under the outermost script or postfix of `node`."""
+        written = node.args[0]
+        is_array = has(written, "table") or any(
+            self.symbols[part] & _ARRAY for part in walk(written) if is_head(part)
+        )
+        if node.kind == "postfix" and node.text != "'":
+            if node.text == "!":
+                is_double = written.text == "!"
+                return None if is_double else Node("function", "factorial", (base,))
+            if self.choices.whether("% is only a unit", False, is_remote=True):
+                return base
+            return Node("function", "percent", (base,))
+        if node.kind == "postfix":
+            names = letters(written) - {"e", r"\pi"}
+            if not is_array and len(names) == 1 and not has(base, "call"):
+                return make("derivative", base, Node("atom", names.pop()))
+            has_capital = any(is_capital(Node("name", name)) for name in names)
+            return make("transposed", base) if is_array or has_capital else None
+        _, below, above = node.args
+        if below != EMPTY or node.kind == "prescripts":
+            return None
+        if above.text == "T" and written.kind != "number":
+            if self.choices.whether("T on a bracket transposes", is_array):
+                return make("transposed", base)
+        if is_transpose(above):
+            return make("transposed", base)
+        if (above.kind, above.text) == ("mark", r"\circ") and written.kind == "number":
+            if re.search(r"\\(sin|cos|tan)|\\pi", self._text):
+                return make(
+                    "div", make("mul", base, Node("constant", r"\pi")), Node("number", "180")
+                )
+            return make("mul", base, Node("atom", r"\mathrm{deg}"))
+        if (above.kind, above.text) == ("label", "+") and not is_array:
+            return Node("function", "max", (base, Node("number", "0")))
+        if above.kind in ("mark", "label", "list", "relation"):
+            return None
+        return base if above == EMPTY else make("pow", base, self.of(above))
+
+    def _group(self, node: Node) -> Node:
+        (content,) = node.args
+        if content.kind in ("list", "relation") or node.text in (r"\| \|", "( ]", "[ )"):
+            return opaque(node)
+        if node.text == r"\{ \}" and content.kind in ("name", "number", "scripts"):
+            return opaque(node)
+        inner = self.of(content)
+        match node.text.split()[0]:
+            case "|":
+                return make("abs", inner)
+            case r"\lfloor" | r"\lceil" as opener:
+                return Node("function", "floor" if "floor" in opener else "ceiling", (inner,))
+            case r"\langle":
+                return make("expectation", Node("atom", r"\mathrm{E}"), inner)
+        return inner
+
+    def _table(self, node: Node) -> Node:
+        cells = [cell for row in node.args for cell in row.args]
+        if any(cell == EMPTY or cell.text == r"\dots" for cell in cells):
+            return opaque(node)
+        if node.text == "matrix":
+            if len({len(row.args) for row in node.args}) > 1:
+                return opaque(node)
+            return make("matrix", *(make("row", *map(self.of, row.args)) for row in node.args))
+        rows = []
+        for value, condition in (row.args for row in node.args):
+            if re.fullmatch(r"\\text\{(otherwise|else|elsewhere)\W*\}", condition.text):
+                rows.append(make("row", self.of(value), Node("label", r"\text{otherwise}")))
+            elif condition.kind == "relation" and not re.search(r"\\text|\\in", latex(condition)):
+                rows.append(make("row", self.of(value), self.of(condition)))
+            else:
+                return opaque(node)
+        return make("cases", *rows)
+
+    def is_call(self, head: Node, group: Node) -> bool:
+        content, name = core(group).args[0], core(head).text
+        role, nearby = self.symbols[head], self._nearby[head]
+        if content.kind in ("list", "relation", "mark") or Role.FUNCTION in role:
+            return True
+        if Role.VARIABLE in role or name in ("e", r"\mathrm{e}") and head.kind == "scripts":
+            return False
+        if _ALWAYS_CALLED.fullmatch(name):
+            return True
+        if content.text == "matrix" or Role.LAST in nearby and key(head) in map(key, walk(content)):
+            return False
+        is_single = is_head(content) and content.kind != "scripts" or content.kind == "number"
+        is_single |= content.kind == "scripts" and is_head(content) and content.args[2] == EMPTY
+        is_round = core(group).text == "( )"
+        is_conventional = name in _STANDARD or name in _SPECIAL or name in EXPECTATIONS
+        is_conventional |= bool(re.match(r"\\mathrm\{..+\}|\\mathcal", name))
+        if is_single and is_round:
+            likely = True
+        elif Role.BARE in nearby or (head.kind == "scripts" and head.args[2].kind == "number"):
+            likely = False
+        elif Role.CALLED in role or (is_conventional and Role.LAST not in role):
+            likely = is_round or is_conventional
+        else:
+            likely = Role.BARE not in role and is_round and not self._is_coefficient(head, content)
+        is_remote = likely and Role.BARE not in role | nearby and (is_conventional or is_single)
+        is_remote |= likely and Role.CALLED in role
+        question = f"{plain(latex(head))} is a function"
+        return self.choices.whether(question, likely, is_remote=is_remote)
+
+    def _is_coefficient(self, head: Node, content: Node) -> bool:
+        return head.kind == "scripts" and head.args[2] != EMPTY or ONE in content.args[:1]
+
+    def call(self, head: Node, group: Node) -> Node:
+        if group.kind != "group":
+            inner = self.call(head, group.args[0])
+            is_mean = inner.kind == "expectation" and group.kind == "scripts"
+            if is_mean and self.choices.whether(
+                "a power is inside the expectation",
+                core(group).text == "( )" and has(group, "terms"),
+            ):
+                return make("expectation", inner.args[0], self.of(group))
+            return self.operated(group, inner) or opaque(Node("factors", "~", (head, group)))
+        if head.kind == "scripts" and head.args[2].text in ("2", "3"):
+            base, below, above = head.args
+            lower = base if below == EMPTY else head.with_args(base, below, EMPTY)
+            return make("pow", self.call(lower, group), self.of(above))
+        (content,) = group.args
+        arguments = content.args if content.kind == "list" else (content,)
+        is_own = self.symbols[head] & (Role.FUNCTION | Role.LAST | Role.DEFINED)
+        name, arity = _SPECIAL.get(head.text, ("", 0))
+        if len(arguments) == arity and (arity == 1 or content.text == ","):
+            if self.choices.whether(f"{plain(head.text)} is the usual function", not is_own):
+                return Node("function", name, tuple(map(self.of, arguments)))
+        if core(head).text in EXPECTATIONS and Role.FUNCTION not in self.symbols[head]:
+            if content.kind != "list":
+                return make("expectation", self._atom(head), self.of(content))
+            if content.text.startswith(r"\mid"):
+                given = content.with_args(Node("mark", r"\cdot"), *arguments[1:])
+                operator = opaque(make("scripts", Node("group", "( )", (head,)), given, EMPTY))
+                return make("expectation", operator, self.of(arguments[0]))
+        holes = [Node("name", "#")] * len(arguments)
+        skeleton = latex(content.with_args(*holes)) if content.kind == "list" else "#"
+        return Node("call", f"({skeleton})", (self._atom(head), *map(self.of, arguments)))
+
+    def is_expectation(self, node: Node) -> bool:
+        name = core(node).text
+        if name != "E":
+            return name in EXPECTATIONS
+        role = self.symbols[node] | self._nearby[node]
+        return self.choices.whether("E is an expectation", not role & (Role.LAST | _ARRAY))
+
+    def expectation(self, operator: Node, argument: Node) -> Node:
+        return make("expectation", self._atom(operator), argument)
+
+
+def _letter(node: Node) -> Node:
+    return Node("atom", node.text) if node.kind == "name" else opaque(node)
+
+
+def _with_scripts_outside(node: Node) -> Node:
+    r"""`\hat{x_i}` as `\hat{x}_i`, and `{x_i}^*` as `x_i^*`, which name the same symbols."""
+
+    def moved(part: Node) -> Node | None:
+        if part.kind == "accent" and part.args[0].kind == "scripts":
+            base, below, above = part.args[0].args
+            if above == EMPTY:
+                return make("scripts", part.with_args(base), below, EMPTY)
+        if part.kind == "scripts" and part.args[0].kind == "scripts":
+            base, below, above = part.args[0].args
+            if above == EMPTY == part.args[1]:
+                return make("scripts", base, below, part.args[2])
+            if below == EMPTY == part.args[2]:
+                return make("scripts", base, part.args[1], above)
+        return None
+
+    return rewritten(node, moved)

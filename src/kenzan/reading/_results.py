@@ -1,0 +1,77 @@
+"""What a check found, as plain data that needs no SymPy to read or to show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from kenzan.verdicts import Counterexample
+
+
+class StepVerdict(StrEnum):
+    """The verdicts of an audit, and `unread`."""
+
+    PROVED = "proved"
+    CONFIRMED = "confirmed"
+    REFUTED = "refuted"
+    DEFINITION = "definition"
+    UNDECIDED = "undecided"
+    UNREAD = "unread"
+
+    @property
+    def is_decided(self) -> bool:
+        return self in (StepVerdict.PROVED, StepVerdict.CONFIRMED, StepVerdict.REFUTED)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repair:
+    """One small edit under which a refuted step holds."""
+
+    description: str
+    latex: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedStep:
+    """One step of a chain, or a formula that has no steps."""
+
+    file: str
+    line: int
+    end_line: int
+    verdict: StepVerdict
+    evidence: str = ""
+    """The method, or why there is no verdict."""
+    step: int = 1
+    steps: int = 1
+    """How many steps its chain has."""
+    is_inline: bool = False
+    latex: str = ""
+    """The step as written, with macros expanded."""
+    reading: str = ""
+    """The step as it was understood, in LaTeX with a dot for each product."""
+    counterexample: Counterexample | None = None
+    repair: Repair | None = None
+    using: tuple[str, ...] = ()
+    """The document's definitions and relations that the verdict rests on."""
+    provided: tuple[str, ...] = ()
+    """Conditions and readings that the verdict needs."""
+    hint: str = ""
+    """What would decide an undecided step."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """The steps of one run, in the order of the documents."""
+
+    files: tuple[str, ...] = ()
+    steps: tuple[CheckedStep, ...] = ()
+    problems: tuple[str, ...] = ()
+    """Files, includes and comments that were refused, each with its place and cause."""
+
+    @property
+    def findings(self) -> tuple[CheckedStep, ...]:
+        return tuple(step for step in self.steps if step.verdict is StepVerdict.REFUTED)
+
+    @property
+    def counts(self) -> Mapping[StepVerdict, int]:
+        verdicts = [step.verdict for step in self.steps]
+        return {verdict: verdicts.count(verdict) for verdict in StepVerdict}

@@ -1,0 +1,185 @@
+"""A step's facts and conditions as meant, and the sets of facts that are worth trying."""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+
+from kenzan.reading._choices import Choices
+from kenzan.reading._meaning import meant
+from kenzan.reading._model import COMPARISONS, Rule
+from kenzan.reading._printer import latex
+from kenzan.reading._steps import Step
+from kenzan.reading._tree import ZERO, Node, UnreadError, has, walk
+
+_SETS = {
+    r"\mathbb{R}_{+}": r"\ge",
+    r"\mathbb{R}^{+}": ">",
+    r"\mathbb{R}_{> 0}": ">",
+    r"\mathbb{R}_{+ +}": ">",
+    r"\mathbb{N}": r"\ge",
+}
+_NAMED = ("atom", "call", "expectation", "opaque")
+
+
+def names(*trees: Node) -> set[str]:
+    """The named terms of trees, without their indices and arguments."""
+    found: set[str] = set()
+    for node in trees:
+        if node.kind == "call":
+            found |= {node.args[0].text.replace("'", "") + "()"} | names(*node.args[1:])
+        elif node.kind == "atom":
+            found.add(node.text)
+        elif node.kind == "opaque":
+            found.add(latex(node))
+        else:
+            found |= names(*node.args)
+    return found
+
+
+def _subject(rule: Rule) -> str:
+    left = rule.left
+    return left.args[0].text.replace("'", "") + "()" if left.kind == "call" else left.text
+
+
+def _may_define(rule: Rule, trees: tuple[Node, ...]) -> bool:
+    """Whether the left side of a definition could be a term of the trees."""
+
+    def fits(own: Node, node: Node) -> bool:
+        is_variable = own.kind == "atom" and own.text in "ijklst"
+        return own == node or is_variable or (own.kind == "number" and node.kind == "atom")
+
+    if rule.left.kind == "call":
+        return _subject(rule) in names(*trees)
+    return any(
+        node[:2] == rule.left[:2] and all(map(fits, rule.left.args, node.args))
+        for tree in trees
+        for node in _terms(tree)
+    )
+
+
+def _terms(node: Node) -> Iterator[Node]:
+    yield node
+    if node.kind not in ("atom", "opaque"):
+        for part in node.args[node.kind in ("call", "expectation") :]:
+            yield from _terms(part)
+
+
+def rules_of(step: Step, choices: Choices) -> list[Rule]:
+    found = []
+    for fact in step.facts:
+        try:
+            left, right = meant((fact.left, fact.right), step.symbols, Choices(choices.flipped))
+        except UnreadError:
+            continue
+        if left != right and not {"list", "relation"} & {left.kind, right.kind}:
+            found.append(Rule(left, right, fact))
+    return found
+
+
+def conditions_of(step: Step, *, only_near: bool = False) -> list[Node]:
+    """Comparisons as meant. A relation named "integer" has one side."""
+    found = []
+    for condition in step.conditions:
+        if only_near and not condition.is_near:
+            continue
+        for written in _compared(condition.relation):
+            try:
+                sides = meant(written.args, step.symbols, Choices())
+            except UnreadError:
+                continue
+            if not any(has(side, "opaque", "list") for side in sides):
+                found.append(written.with_args(*sides))
+    return found
+
+
+def _compared(relation: Node) -> Iterator[Node]:
+    member, whole = relation.args
+    if relation.text in COMPARISONS:
+        yield relation
+        return
+    if re.match(r"\\mathbb\{[NZ]\}", latex(whole)):
+        yield Node("relation", "integer", (member,))
+    if latex(whole) in _SETS:
+        yield Node("relation", _SETS[latex(whole)], (member, ZERO))
+    if whole.kind == "group" and whole.text[0] in "([" and whole.args[0].text == ",":
+        low, high = whole.args[0].args
+        yield Node("relation", "<" if whole.text[0] == "(" else r"\le", (low, member))
+        yield Node("relation", "<" if whole.text[-1] == ")" else r"\le", (member, high))
+
+
+def is_special_case(rule: Rule) -> bool:
+    """As `t = 0` and `a = b` are: it may have been meant for one sentence only."""
+    return rule.left.kind == "atom" and (not has(rule.right, *_NAMED) or rule.right.kind == "atom")
+
+
+def bearing(rules: list[Rule], sides: tuple[Node, ...]) -> list[Rule]:
+    """The rules that could be applied to the sides as they stand."""
+    present = names(*sides)
+    return [
+        rule
+        for rule in rules
+        if (
+            _may_define(rule, sides)
+            if rule.is_definition
+            else names(rule.left) <= present and bool(names(rule.left, rule.right) & present)
+        )
+    ]
+
+
+def rule_sets(rules: list[Rule], sides: tuple[Node, ...]) -> Iterator[tuple[Rule, ...]]:
+    """The likeliest first: none, then those that remove a term which only one side has."""
+    shared = set(_terms(sides[0])) & set(_terms(sides[1]))
+    rules = [
+        rule
+        for rule in rules
+        if not (is_special_case(rule) and rule.left in shared and not rule.fact.is_near)
+    ]
+    rules.sort(key=lambda rule: (not rule.fact.is_current, rule.left in shared))
+    direct = bearing(rules, sides)
+    one_sided = [rule for rule in direct if rule.is_definition and rule.left not in shared]
+    general = [rule for rule in rules if rule.is_definition and not is_special_case(rule)]
+    definitions = [rule for rule in rules if rule.is_definition]
+    candidates: list[tuple[Rule, ...]] = [(), _consistent(one_sided)]
+    candidates += [(rule,) for rule in direct]
+    candidates += [
+        _closure(start, rest, sides) for rest in (general, definitions) for start in (one_sided, [])
+    ]
+    candidates += [_closure([rule], general, (rule.left,)) for rule in direct]
+    candidates += [
+        (rule, other)
+        for rule in direct
+        for other in bearing(rules, (rule.right, *sides))
+        if other not in direct
+    ]
+    candidates += combinations(direct, 2)
+    seen = set()
+    for candidate in candidates:
+        if frozenset(candidate) not in seen and _consistent(list(candidate)) == candidate:
+            seen.add(frozenset(candidate))
+            yield candidate
+
+
+def _consistent(rules: list[Rule]) -> tuple[Rule, ...]:
+    """With one definition of each term, and none that goes round in a circle."""
+    kept: list[Rule] = []
+    for rule in rules:
+        reached = (rule.right,)
+        for _ in kept:
+            reached += tuple(
+                k.right
+                for k in kept
+                if k.is_definition and _may_define(k, reached) and k.right not in reached
+            )
+        is_circular = rule.is_definition and any(rule.left in walk(tree) for tree in reached)
+        if not is_circular and all(other.left != rule.left for other in kept):
+            kept.append(rule)
+    return tuple(kept)
+
+
+def _closure(start: list[Rule], rules: list[Rule], trees: tuple[Node, ...]) -> tuple[Rule, ...]:
+    chosen = _consistent(start)
+    for _ in range(3):
+        reached = (*trees, *(rule.right for rule in chosen))
+        current = [rule for rule in bearing(rules, reached) if rule.fact.is_current]
+        chosen = _consistent([*chosen, *current])
+    return chosen

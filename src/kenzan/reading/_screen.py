@@ -1,0 +1,128 @@
+"""A quick look at an equation at a few ordinary points, before the engine is asked."""
+
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from functools import lru_cache
+from random import Random
+from typing import Any
+
+from flint import arb, fmpq
+from sympy import Basic, Expr, Symbol
+
+from kenzan import certify
+from kenzan.errors import PrecisionError
+from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, free_symbols
+
+Pairs = Sequence[tuple[Expr, Expr]]
+
+_BITS = 128
+_POINTS = 6
+_TRIES = 48
+_PRIMES = (5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43)
+
+
+class Look(Enum):
+    AGREES = auto()
+    DIFFERS = auto()
+    """At every point that was tried, so no narrower domain is likely to save it."""
+    VARIES = auto()
+    BLANK = auto()
+
+
+@lru_cache(maxsize=1 << 14)
+def _coordinate(name: str, is_integer: bool, attempt: int) -> fmpq:
+    """Rates below one, amounts above it, mixtures, whole numbers, and at last any sign."""
+    random = Random(f"{name} {attempt}")
+    style = attempt % 6
+    sign = random.choice((1, -1)) if attempt >= _TRIES // 2 else 1
+    if is_integer or (style == 4 and name in "nmkjNT"):
+        return fmpq(sign * (random.choice(_PRIMES) + attempt % 2) // (1 + attempt // 12 * 3))
+    is_small = style == 0 or (style > 1 and random.random() < 0.5)
+    return sign * fmpq(random.randint(60, 900) if is_small else random.randint(1100, 4900), 1009)
+
+
+def value_at(evaluate: Evaluator, expression: Expr) -> Any:
+    try:
+        return arb(evaluate(expression))
+    except (PrecisionError, NoValueError, UnsupportedError, ZeroDivisionError):
+        return None
+
+
+class Screen:
+    """Points of a domain at which both sides have values."""
+
+    def __init__(self, pairs: Pairs, domain: Sequence[Basic], most: int = _POINTS) -> None:
+        self._pairs = pairs
+        self.symbols = set().union(*(free_symbols(side) for pair in pairs for side in pair))
+        self._domain = [each for each in domain if free_symbols(each) <= self.symbols]
+        self._points: list[tuple[dict[Symbol, fmpq], Evaluator]] = []
+        answers = set()
+        with certify.precision(_BITS):
+            for point, evaluate in self._candidates():
+                if (answer := _agree(evaluate, pairs)) is not None:
+                    answers.add(answer)
+                    self._points.append((point, evaluate))
+                    if len(self._points) == most:
+                        break
+        self.look = (
+            Look.BLANK
+            if not answers
+            else Look.VARIES
+            if len(answers) > 1
+            else Look.AGREES
+            if answers.pop()
+            else Look.DIFFERS
+        )
+
+    @property
+    def count(self) -> int:
+        return len(self._points)
+
+    def _candidates(self) -> Iterator[tuple[dict[Symbol, fmpq], Evaluator]]:
+        for attempt in range(_TRIES if self.symbols else 1):
+            if attempt == _TRIES // 2 and self._points:
+                return
+            point = {s: _coordinate(s.name, bool(s.is_integer), attempt) for s in self.symbols}
+            evaluate = Evaluator(point)
+            try:
+                if all(map(evaluate.truth, self._domain)):
+                    yield point, evaluate
+            except (PrecisionError, NoValueError, UnsupportedError):
+                continue
+
+    def accepts(self, pairs: Pairs) -> bool:
+        """Whether other sides, in the same symbols, agree at these points."""
+        with certify.precision(_BITS):
+            answers = (_agree(evaluate, pairs) for _, evaluate in self._points)
+            return bool(next(answers, False)) and False not in answers
+
+    def gaps(self, pairs: Pairs) -> list[Any]:
+        """Left minus right, for each entry at each point."""
+        with certify.precision(_BITS):
+            return [value_at(at, left - right) for _, at in self._points for left, right in pairs]
+
+    def dependence(self, side: int) -> set[Symbol]:
+        """The symbols that the value of one side really changes with."""
+        point, evaluate = self._points[0]
+        found = set()
+        with certify.precision(_BITS):
+            for pair in self._pairs:
+                here = value_at(evaluate, pair[side])
+                for symbol in free_symbols(pair[side]) - found:
+                    step = 1 if symbol.is_integer else fmpq(1, 997)
+                    there = value_at(Evaluator({**point, symbol: point[symbol] + step}), pair[side])
+                    if there is None or not there.overlaps(here):
+                        found.add(symbol)
+        return found
+
+
+def _agree(evaluate: Evaluator, pairs: Pairs) -> bool | None:
+    for left, right in pairs:
+        one, other = value_at(evaluate, left), value_at(evaluate, right)
+        if one is None or other is None:
+            return None
+        if not one.overlaps(other):
+            return False
+        if (one - other).rad() > (abs(one.mid()) + abs(other.mid()) + 1) * arb(2) ** -40:
+            return None
+    return True

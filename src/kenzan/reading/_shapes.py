@@ -1,0 +1,208 @@
+"""Which symbols of a step are matrices or vectors, and sizes at which they fit together."""
+
+from collections.abc import Iterable
+
+from kenzan.reading._printer import latex
+from kenzan.reading._symbols import Role, Symbols, is_capital
+from kenzan.reading._tree import EMPTY, Node, has, walk
+
+Shape = tuple[str, str]
+"""The names of the row and column dimensions. A numeral names a fixed size."""
+SCALAR: Shape = ("1", "1")
+_ARRAY = Role.MATRIX | Role.VECTOR
+_COUNTS = frozenset({"N", "T"})
+
+
+class ShapeError(Exception):
+    """The sizes of a step's matrices cannot be made to fit."""
+
+
+def involves_arrays(trees: Iterable[Node], symbols: Symbols) -> bool:
+    return any(
+        part.kind in ("transposed", "matrix")
+        or (part.kind == "function" and part.text in ("tr", "det"))
+        or (part.kind == "atom" and symbols[part] & _ARRAY)
+        for tree in trees
+        for part in _outside_indices(tree)
+    )
+
+
+def is_identity(node: Node) -> bool:
+    return node.kind == "atom" and node.text.partition("_")[0] in (
+        "I",
+        r"\mathbf{I}",
+        r"\mathrm{I}",
+    )
+
+
+def _outside_indices(node: Node) -> Iterable[Node]:
+    yield node
+    if node.kind not in ("atom", "call", "opaque"):
+        for part in node.args[node.kind == "expectation" :]:
+            yield from _outside_indices(part)
+
+
+class Shapes:
+    """Infers shapes from equations between trees as meant."""
+
+    def __init__(self, equations: list[tuple[Node, Node]], symbols: Symbols) -> None:
+        self._symbols = symbols
+        self._parent: dict[str, str] = {}
+        self._scalars = {
+            part
+            for equation in equations
+            for side in equation
+            for node in walk(side)
+            for holder in _scalar_places(node)
+            if not involves_arrays([holder], symbols)
+            for part in walk(holder)
+        }
+        self._vectors: set[Node] = set()
+        self.of_atom: dict[Node, Shape] = {}
+        for _ in range(6):
+            known, self._parent, self._clash = len(self._vectors), {}, False
+            for equation in equations:
+                self._alike(equation)
+            if len(self._vectors) == known:
+                break
+        if self._clash:
+            raise ShapeError
+
+    def size(self, atom: Node, is_wide: bool) -> tuple[int, int]:
+        """Unrelated dimensions get different sizes, so that no matrix is square by accident."""
+        rows, columns = (self._root(name) for name in self.of_atom.get(atom, SCALAR))
+        pairs = [tuple(map(self._root, shape)) for shape in self.of_atom.values()]
+        long = {pair[is_wide] for pair in pairs if pair[0] != pair[1] and "1" not in pair}
+        short = {pair[not is_wide] for pair in pairs if pair[0] != pair[1] and "1" not in pair}
+
+        def length(name: str) -> int:
+            return (
+                int(name)
+                if name.isdigit()
+                else 2 + (name in long) + (name in long - short and bool(long & short))
+            )
+
+        return length(rows), length(columns)
+
+    def _root(self, name: str) -> str:
+        while name in self._parent:
+            name = self._parent[name]
+        return name
+
+    def _unify(self, one: str, other: str) -> None:
+        one, other = sorted((self._root(one), self._root(other)), key=str.isdigit)
+        if one != other:
+            self._clash |= one.isdigit()
+            if not one.isdigit():
+                self._parent[one] = other
+
+    def _is_scalar(self, shape: Shape) -> bool:
+        return all(self._root(name) == "1" for name in shape)
+
+    def _alike(self, parts: tuple[Node, ...]) -> Shape:
+        shapes = [self._shape(part) for part in parts]
+        arrays = [shape for shape in shapes if not self._is_scalar(shape)]
+        for part, shape in zip(parts, shapes, strict=True):
+            if arrays and self._is_scalar(shape) and self._root(arrays[0][1]) == "1":
+                if self._take_as_vector(part):
+                    continue
+            if arrays and part != Node("number", "0"):
+                self._unify(shape[0], arrays[0][0])
+                self._unify(shape[1], arrays[0][1])
+        return arrays[0] if arrays else SCALAR
+
+    def _take_as_vector(self, node: Node) -> bool:
+        while node.kind in ("neg", "mul", "div", "expectation"):
+            node = node.args[0 if node.kind == "div" else -1]
+        if node.kind == "add":
+            return all([self._take_as_vector(part) for part in node.args])
+        is_free = node.kind in ("atom", "call") and node not in self._scalars
+        if is_free and not (node in self.of_atom or Role.VARIABLE in self._symbols[node]):
+            self._vectors.add(node)
+        return is_free
+
+    def _leaf(self, node: Node) -> Shape:
+        role, name = self._symbols[node], latex(node)
+        is_upright = name.startswith((r"\mathrm", r"\mathcal", r"\text", r"\mathbb"))
+        is_guessed = node.kind == "atom" and is_capital(node) and not is_upright
+        if is_identity(node):
+            shape = (name, name)
+        elif Role.VARIABLE in role:
+            return SCALAR
+        elif node in self._vectors or (Role.VECTOR in role and node.kind == "atom"):
+            shape = (name, "1")
+        elif (Role.MATRIX in role and node.kind == "atom") or (
+            is_guessed and node not in self._scalars and name not in _COUNTS
+        ):
+            shape = (f"rows of {name}", f"columns of {name}")
+        else:
+            return SCALAR
+        self.of_atom[node] = shape
+        return shape
+
+    def _square(self, node: Node) -> Shape:
+        shape = self._shape(node)
+        self._unify(*shape)
+        return shape
+
+    def _shape(self, node: Node) -> Shape:
+        match node:
+            case Node("atom" | "call", _, _):
+                return self._leaf(node)
+            case Node("add", _, terms):
+                return self._alike(terms)
+            case Node("mul", _, factors):
+                return self._product(factors)
+            case Node("transposed", _, (base,)):
+                if self._is_scalar(shape := self._shape(base)) and base.kind != "mul":
+                    self._take_as_vector(base)
+                return shape[1], shape[0]
+            case Node("pow", _, (base, exponent)):
+                self._shape(exponent)
+                return self._square(base)
+            case Node("abs", _, (inner,)) | Node("function", "tr" | "det", (inner,)):
+                self._square(inner)
+                return SCALAR
+            case Node("matrix", _, rows):
+                cells = [self._shape(cell) for row in rows for cell in row.args]
+                self._clash |= not all(map(self._is_scalar, cells))
+                return str(len(rows)), str(len(rows[0].args))
+            case Node("neg" | "div" | "at" | "derivative", _, (inner, *others)):
+                for other in others[:1] if node.kind == "div" else ():
+                    self._unify(self._square(other)[0], "1")
+                return self._shape(inner)
+            case Node("sum" | "prod" | "integral" | "limit" | "expectation", _, (*_, body)):
+                return self._shape(body)
+            case Node("function", _, arguments):
+                for argument in arguments:
+                    self._unify(self._square(argument)[0], "1")
+        return SCALAR
+
+    def _product(self, factors: tuple[Node, ...]) -> Shape:
+        shape = SCALAR
+        for place, factor in enumerate(factors):
+            own = self._shape(factor)
+            if self._is_scalar(own):
+                is_awaited = self._root(shape[1]) != "1" and place == len(factors) - 1
+                if is_awaited and not has(factor, "pow", "div", "number"):
+                    self._take_as_vector(factor)
+            elif self._is_scalar(shape):
+                shape = own
+            else:
+                self._unify(shape[1], own[0])
+                shape = shape[0], own[1]
+        return shape
+
+
+def _scalar_places(node: Node) -> list[Node]:
+    """The parts of a node that are numbers, whatever their letters."""
+    match node:
+        case Node("div", _, (top, bottom)):
+            return [bottom, top] if top.kind == "atom" and bottom.kind == "number" else [bottom]
+        case Node("pow", _, (_, exponent)):
+            return [exponent]
+        case Node("sum" | "prod", _, (*ends, _)):
+            return [end for end in ends if end != EMPTY]
+        case Node("matrix", _, rows):
+            return list(rows)
+    return []

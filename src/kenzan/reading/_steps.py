@@ -1,0 +1,362 @@
+"""A document's formulas as steps: those settled by their form, and those to be judged."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from kenzan.errors import InputError
+from kenzan.reading import _vocabulary as words
+from kenzan.reading._choices import Choices
+from kenzan.reading._context import Condition, Context, Fact, conditions_of, facts_of, is_naming
+from kenzan.reading._cues import FIRM, TRAILING, Cue, cues
+from kenzan.reading._document import Directive, Document, Passage
+from kenzan.reading._grammar import parse
+from kenzan.reading._layout import Chain, chains
+from kenzan.reading._meaning import meant
+from kenzan.reading._printer import latex, relation_latex
+from kenzan.reading._results import CheckedStep, StepVerdict
+from kenzan.reading._settings import ROLES, Settings
+from kenzan.reading._symbols import Role, Symbols, is_head
+from kenzan.reading._tokens import tokens
+from kenzan.reading._tree import EMPTY, ZERO, Node, UnreadError, has, letters, walk
+
+_LOOKAHEAD = 10  # formulas
+_CONTINUATION_GAP = 40  # characters of prose between a display and its continuation
+_SHOWN = 300
+_NAMED = ("atom", "call", "opaque", "expectation", "dots")
+SILENCED = "it is silenced"
+
+
+@dataclass(frozen=True)
+class Step:
+    """All that judging one step needs."""
+
+    entry: CheckedStep
+    sides: tuple[Node, Node]
+    relation: str
+    symbols: Symbols
+    facts: tuple[Fact, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    cues: Cue = Cue.NONE
+    is_asserted: bool = False
+    """The user says that it is an identity."""
+    doubt: str = ""
+    rounded: frozenset[str] = frozenset()
+    """The decimals of the step that an earlier calculation gave as its result."""
+
+
+@dataclass
+class _Statement:
+    chain: Chain
+    sides: list[Node]
+    faults: dict[int, str]
+    skipped: int = 0
+    """How many steps of its chain are in earlier displays."""
+    facts: list[Fact] = field(default_factory=list)
+
+
+def plan(document: Document, settings: Settings) -> list[CheckedStep | Step]:
+    """In reading order. Faults in comments go to the document's problems."""
+    return list(_Planner(document, settings).steps())
+
+
+def _statements(passage: Passage) -> list[_Statement]:
+    try:
+        found = [] if passage.fault else chains(tokens(passage.tex))
+    except UnreadError as error:
+        passage.fault, found = str(error), []
+    statements = [_Statement(chain, [], {}) for chain in found]
+    for statement in statements:
+        for place, side in enumerate(statement.chain.sides):
+            try:
+                statement.sides.append(parse(side) if side else EMPTY)
+            except UnreadError as error:
+                statement.sides.append(EMPTY)
+                statement.faults[place] = str(error)
+    return statements
+
+
+class _Planner:
+    def __init__(self, document: Document, settings: Settings) -> None:
+        self._document, self._settings = document, settings
+        self._passages = document.passages
+        self._read = [_statements(passage) for passage in self._passages]
+        self._symbols, self._context = Symbols(), Context()
+        self._directives: dict[str, list[Directive]] = {}
+        for directive in sorted(document.directives, key=lambda each: -each.line):
+            self._directives.setdefault(directive.file, []).append(directive)
+        self._results: set[str] = set()
+        self._is_off = False
+        self._pending: set[str] = set()
+
+    def steps(self) -> Iterator[CheckedStep | Step]:
+        for order in range(len(self._passages)):
+            self._join_to_previous(order)
+            self._learn(order)
+        for text in self._settings.assume:
+            self._declare("assume", text)
+        for setting, word in ROLES.items():
+            for text in getattr(self._settings, setting):
+                self._declare(word, text)
+        for order, passage in enumerate(self._passages):
+            self._obey(passage)
+            found = list(self._steps_of(order))
+            yield from found
+            if passage.is_display or found:
+                self._pending.clear()
+            self._remember(order)
+
+    def _join_to_previous(self, order: int) -> None:
+        """A display that starts with a relation goes on from the one before."""
+        statements, passage = self._read[order], self._passages[order]
+        if not (order and statements and passage.is_display) or statements[0].chain.sides[0]:
+            return
+        previous = self._passages[order - 1]
+        if previous.is_display and self._read[order - 1]:
+            last = self._read[order - 1][-1]
+            statements[0].sides[0] = last.sides[-1]
+            statements[0].skipped = last.skipped + len(last.chain.relations)
+            if len(previous.after.strip()) > _CONTINUATION_GAP or len(self._read[order - 1]) > 1:
+                statements[0].chain.doubt = "it may not continue the display before"
+
+    def _learn(self, order: int) -> None:
+        passage = self._passages[order]
+        is_firm = bool(FIRM.search(passage.before))
+        template = Fact(EMPTY, EMPTY, passage.line, order, passage.section, is_firm)
+        for statement in self._read[order]:
+            sides, relations = statement.sides, statement.chain.relations
+            statement.facts = facts_of(sides, relations, template)
+            if not relations and not passage.is_display and is_head(sides[0]):
+                self._symbols.learn_mention(sides[0], passage.before, passage.after)
+                continue
+            for side in sides:
+                self._symbols.learn(side)
+            if relations:
+                self._symbols.learn_relation(sides[0], relations[0], sides[1])
+            if relations and not passage.is_display and sides[0].kind != "scripts":
+                self._symbols.learn_mention(sides[0], passage.before, "")
+
+    def _remember(self, order: int) -> None:
+        for statement in self._read[order]:
+            for fact in statement.facts:
+                self._context.add_fact(fact)
+            for before, side in pairwise(statement.sides):
+                if side.kind == "number" and not is_head(before):
+                    self._results.add(side.text)
+            for relation in conditions_of(statement.sides, statement.chain.relations):
+                self._context.add_condition(Condition(relation, order))
+
+    def _obey(self, passage: Passage) -> None:
+        waiting = self._directives.get(passage.file, [])
+        while waiting and waiting[-1].line <= passage.end_line:
+            directive = waiting.pop()
+            word, _, rest = " ".join(directive.text.split()).partition(" ")
+            if word in ("ignore", "identity"):
+                self._pending.add(word)
+            elif word in ("off", "on"):
+                self._is_off = word == "off"
+            else:
+                try:
+                    self._declare(ROLES.get(word, word), rest)
+                except InputError as error:
+                    self._document.problems.append(f"{directive.file}:{directive.line}: {error}")
+
+    def _declare(self, word: str, text: str) -> None:
+        if word != "assume" and word not in ROLES.values():
+            known = ", ".join(["assume", *ROLES.values(), "identity", "ignore", "off", "on"])
+            raise InputError(f"`kenzan: {word}` is not known; use one of {known}")
+        statements = _statements(Passage("", 0, 0, text.replace("$", ""), False))
+        if not statements or any(statement.faults for statement in statements):
+            raise InputError(f"cannot read the declaration `{word} {text}`")
+        for statement in statements:
+            sides, relations = statement.sides, statement.chain.relations
+            heads = sides[0].args if sides[0].kind == "list" else sides[:1]
+            facts = facts_of(sides, relations, Fact(EMPTY, EMPTY, 0, -1))
+            conditions = conditions_of(sides, relations)
+            if word == "assume" and (facts or conditions):
+                for fact in facts:
+                    self._context.add_fact(fact)
+                for condition in conditions:
+                    self._context.declare(condition)
+            elif word != "assume" and not relations and all(map(is_head, heads)):
+                for head in heads:
+                    self._symbols.add(head, Role[word.upper()])
+            else:
+                wanted = "a comparison or an equation" if word == "assume" else "symbols"
+                raise InputError(f"`{word}` takes {wanted}, not `{text}`")
+
+    def _steps_of(self, order: int) -> Iterator[CheckedStep | Step]:
+        passage, statements = self._passages[order], self._read[order]
+        blank = CheckedStep(
+            file=passage.file,
+            line=passage.line,
+            end_line=passage.end_line,
+            verdict=StepVerdict.UNREAD,
+            is_inline=not passage.is_display,
+            latex=" ".join(passage.tex[: 4 * _SHOWN].split())[:_SHOWN],
+        )
+        if passage.fault and (passage.is_display or "macro" in passage.fault):
+            yield replace(blank, evidence=passage.fault)
+        has_steps = any(statement.chain.relations for statement in statements)
+        for statement in statements:
+            if statement.chain.relations:
+                yield from self._chain(order, statement, blank)
+            elif passage.is_display and statement.faults:
+                yield replace(blank, evidence=statement.faults[0])
+            elif passage.is_display and not has_steps:
+                entry = self._with_reading(blank, (statement.sides[0],), "")[0]
+                yield replace(entry, evidence=entry.evidence or "it states no relation")
+
+    def _with_reading(
+        self, entry: CheckedStep, sides: tuple[Node, ...], relation: str
+    ) -> tuple[CheckedStep, tuple[Node, ...]]:
+        between = f" {relation_latex(relation)} "
+        entry = replace(entry, latex=between.join(map(latex, sides)).strip())
+        try:
+            read = meant(sides, self._symbols, Choices())
+        except UnreadError as error:
+            return replace(entry, evidence=str(error)), ()
+        reading = between.join(map(latex, read)).strip()
+        return replace(entry, verdict=StepVerdict.DEFINITION, reading=reading), read
+
+    def _chain(
+        self, order: int, statement: _Statement, blank: CheckedStep
+    ) -> Iterator[CheckedStep | Step]:
+        passage, relations = self._passages[order], statement.chain.relations
+        is_asserted = passage.is_identity or "identity" in self._pending
+        for place, relation in enumerate(relations):
+            sides = statement.sides[place], statement.sides[place + 1]
+            position = statement.skipped + place + 1
+            entry = replace(blank, step=position, steps=statement.skipped + len(relations))
+            is_minor = entry.is_inline and not is_asserted
+            if is_minor and not _is_calculation(sides, relation, position):
+                continue
+            if fault := statement.faults.get(place) or statement.faults.get(place + 1):
+                yield replace(entry, evidence=fault)
+                continue
+            shown = tuple(Node("mark", r"\dots") if side == EMPTY else side for side in sides)
+            entry, read = self._with_reading(entry, shown, relation)
+            if not read:
+                yield entry
+            elif settled := _by_form(entry, sides, read, relation, is_asserted):
+                yield from [] if is_minor and position == 1 else [settled]
+            elif self._is_silenced(passage):
+                yield replace(entry, verdict=StepVerdict.UNDECIDED, evidence=SILENCED)
+            else:
+                yield self._step(order, statement, entry, sides, relation, is_asserted)
+
+    def _is_silenced(self, passage: Passage) -> bool:
+        is_listed = self._settings.ignore and self._settings.silences(
+            passage.file, passage.line, passage.end_line
+        )
+        return self._is_off or "ignore" in self._pending or bool(is_listed)
+
+    def _step(
+        self,
+        order: int,
+        statement: _Statement,
+        entry: CheckedStep,
+        sides: tuple[Node, Node],
+        relation: str,
+        is_asserted: bool,
+    ) -> Step:
+        passage, chain = self._passages[order], statement.chain
+        own: list[Fact] = []
+        nearby: list[Condition] = []
+        for other, is_current in self._neighbours(order, statement):
+            own += [replace(fact, is_current=is_current) for fact in other.facts]
+            found = conditions_of(other.sides, other.chain.relations) if is_current else []
+            nearby += [Condition(each, order, is_near=True) for each in found]
+        if entry.step > 1 and not statement.skipped:
+            template = Fact(EMPTY, EMPTY, passage.line, order, passage.section)
+            own += facts_of(statement.sides[:2], chain.relations[:1], template)
+        facts = self._context.facts(sides, own, order, passage.section)
+        trees = [*sides, *(side for fact in facts for side in (fact.left, fact.right))]
+        names = set().union(*map(letters, trees))
+        conditions = [*nearby[:12], *self._context.conditions(names, order)]
+        found_cues = cues(
+            passage.before, f"{chain.words_before} {chain.words_after}", passage.after
+        )
+        if ZERO in (statement.sides[0], statement.sides[-1]) or is_naming(statement.sides[-1]):
+            found_cues |= Cue.EQUATION
+        return Step(
+            replace(entry, verdict=StepVerdict.UNDECIDED),
+            sides,
+            relation,
+            self._symbols.restricted([*trees, *(each.relation for each in conditions)]),
+            tuple(facts),
+            tuple(conditions),
+            found_cues,
+            is_asserted,
+            chain.doubt,
+            frozenset(part.text for part in walk(sides[0]) if part.text in self._results),
+        )
+
+    def _neighbours(self, order: int, own: _Statement) -> Iterator[tuple[_Statement, bool]]:
+        """The other statements of a formula and those soon after, and whether each explains it."""
+        statements = self._read[order]
+        place = next(i for i, other in enumerate(statements) if other is own)
+        for other in statements[max(place - _LOOKAHEAD, 0) : place + _LOOKAHEAD]:
+            if other is not own:
+                yield other, True
+        is_trailing = True
+        for later in range(order + 1, min(order + 1 + _LOOKAHEAD, len(self._read))):
+            passage = self._passages[later]
+            is_trailing = is_trailing and bool(TRAILING.match(passage.before))
+            is_trailing = (
+                is_trailing
+                and not passage.before[0].isupper()
+                or (is_trailing and passage.before.startswith("Here"))
+            )
+            if passage.section == self._passages[order].section and not FIRM.search(passage.before):
+                yield from ((other, is_trailing) for other in self._read[later][:_LOOKAHEAD])
+            elif is_trailing:
+                yield from ((other, True) for other in self._read[later][:_LOOKAHEAD])
+
+
+def _is_calculation(sides: tuple[Node, Node], relation: str, position: int) -> bool:
+    """Whether a step in running text is more than a naming or a condition."""
+    if relation not in ("=", r"\by=") or EMPTY in sides:
+        return False
+    return position > 1 or not any(map(is_head, sides))
+
+
+def _by_form(
+    entry: CheckedStep,
+    sides: tuple[Node, Node],
+    read: tuple[Node, ...],
+    relation: str,
+    is_asserted: bool,
+) -> CheckedStep | None:
+    """The verdict on a step that needs no calculation."""
+
+    def undecided(reason: str) -> CheckedStep:
+        return replace(entry, verdict=StepVerdict.UNDECIDED, evidence=reason)
+
+    is_numeric = not any(has(side, *_NAMED) for side in read)
+    if EMPTY in sides:
+        return undecided("one side is missing")
+    if relation == r"\approx":
+        return None if is_numeric else undecided("it is an approximation")
+    if relation in words.INEQUALITIES:
+        if is_asserted or is_numeric or (entry.step > 1 and not any(map(is_naming, sides))):
+            return None
+        return replace(entry, evidence="it is taken as a condition")
+    if relation not in words.EQUALS:
+        is_stated = entry.step == 1 and relation not in (r"\to", r"\propto")
+        reason = f"the relation {relation} is not judged"
+        return replace(entry, evidence="it is an assumption") if is_stated else undecided(reason)
+    if is_asserted or is_numeric and relation != ":=":
+        return None
+    left, right = read
+    is_named = left.kind in _NAMED and not (left.kind == "expectation" and right.kind == "add")
+    is_named |= left.kind == "list" or (is_head(sides[0]) and left.kind == "pow")
+    if (
+        left.kind == "call"
+        and not has(right, *_NAMED)
+        and not any(letters(p) for p in sides[0].args[1:])
+    ):
+        return None  # a value of a function, which may have been defined
+    if relation in (":=", "=:") or (entry.step == 1 and (is_named or right.kind == "atom")):
+        return replace(entry, evidence="it is a naming")
+    return None

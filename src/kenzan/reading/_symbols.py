@@ -1,0 +1,176 @@
+"""The symbol table: how a document uses each symbol, gathered before any formula is interpreted."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Flag, auto
+
+from kenzan.reading._printer import latex
+from kenzan.reading._tree import EMPTY, Node, walk
+
+TRANSPOSES = frozenset({r"\top", r"\mathrm{T}", r"\mathbf{T}", r"\mathrm{t}"})
+_NUMBERS = re.compile(r"\\mathbb\{[RC]\}")
+
+
+class Role(Flag):
+    NONE = 0
+    BARE = auto()
+    """It stands somewhere with no bracket after it."""
+    LAST = auto()
+    """It stands somewhere with no factor after it, so it is no operator."""
+    ON_THE_LINE = auto()
+    """The letter occurs outside superscripts."""
+    MENTIONED = auto()
+    """The prose names it, with its superscript, on its own."""
+    CALLED = auto()
+    DEFINED = auto()
+    RANDOM = auto()
+    MATRIX = auto()
+    VECTOR = auto()
+    FUNCTION = auto()
+    """Declared by the user, as is the next."""
+    VARIABLE = auto()
+
+
+def is_head(node: Node) -> bool:
+    """Whether a node as written is one symbol, with any accents, scripts and primes."""
+    if node.kind in ("scripts", "prescripts") or (node.kind, node.text) == ("postfix", "'"):
+        return is_head(node.args[0])
+    return node.kind in ("name", "accent")
+
+
+def core(node: Node) -> Node:
+    """A node without its scripts and postfixes."""
+    return core(node.args[0]) if node.kind in ("scripts", "prescripts", "postfix") else node
+
+
+def is_bracket(node: Node) -> bool:
+    inner = core(node)
+    return inner.kind == "group" and inner.text[0] in "([" or inner.text == r"\{ \}"
+
+
+def key(node: Node) -> str:
+    """A symbol's name with its subscript, the same for a tree as written and as meant."""
+    if node.kind == "scripts" and node.args[0].kind == "scripts":
+        node = node.args[0]
+    return re.split("[\\^']", full_key(node))[0] or full_key(node)
+
+
+def full_key(node: Node) -> str:
+    return re.sub(r"[\s{},]", "", latex(node))
+
+
+def is_capital(node: Node) -> bool:
+    name = re.sub(r"\\(math\w+|hat|tilde|bar|vec|check)\{", "", latex(node))
+    return name.lstrip("\\")[:1].isupper()
+
+
+def is_transpose(above: Node) -> bool:
+    return above.kind in ("name", "mark") and above.text in TRANSPOSES
+
+
+@dataclass
+class Symbols:
+    roles: dict[str, Role] = field(default_factory=lambda: defaultdict(lambda: Role.NONE))
+
+    def __getitem__(self, node: Node) -> Role:
+        return self.roles.get(key(node), Role.NONE)
+
+    def of_letter(self, letter: str) -> Role:
+        return self[Node("name", letter)]
+
+    def is_mentioned(self, node: Node) -> bool:
+        return Role.MENTIONED in self.roles.get(full_key(node), Role.NONE)
+
+    def add(self, node: Node, role: Role) -> None:
+        self.roles[key(node)] |= role
+
+    def add_array(self, node: Node) -> None:
+        if is_head(node):
+            self.add(node, Role.MATRIX if is_capital(node) else Role.VECTOR)
+
+    def restricted(self, trees: Iterable[Node]) -> "Symbols":
+        """The part of the table that some trees need."""
+        heads = [part for tree in trees for part in walk(tree) if is_head(part)]
+        keys = {name(head) for head in heads for name in (key, full_key)}
+        return Symbols({name: self.roles[name] for name in keys if name in self.roles})
+
+    def learn(self, node: Node, is_raised: bool = False) -> None:
+        """Note the use of each symbol in a tree as written."""
+        factors = node.args if node.kind == "factors" else (node,)
+        gaps = [*node.text.split(), ""] if node.kind == "factors" else [""]
+        for place, (factor, gap) in enumerate(zip(factors, gaps, strict=True)):
+            if is_head(factor):
+                self._learn_use(factor, factors[place + 1 :] if gap == "~" else ())
+            self._learn_inside(factor, is_raised)
+        if node.kind == "relation":
+            self.learn_relation(node.args[0], node.text.split()[0], node.args[1])
+
+    def _learn_inside(self, node: Node, is_raised: bool) -> None:
+        if node.kind == "name" and not is_raised:
+            self.add(node, Role.ON_THE_LINE)
+        elif node.kind in ("scripts", "prescripts"):
+            base, below, above = node.args
+            if is_transpose(above):
+                self.add_array(node)
+            self._learn_inside(base, is_raised)
+            self.learn(below, is_raised)
+            self.learn(above, is_raised or (is_head(base) and core(base).text != "e"))
+        elif node.kind in ("postfix", "accent"):
+            for part in node.args:
+                self._learn_inside(part, is_raised)
+        else:
+            for part in node.args:
+                self.learn(part, is_raised)
+
+    def _learn_use(self, head: Node, following: tuple[Node, ...]) -> None:
+        if following and is_bracket(following[0]):
+            if core(following[0]).args[0].kind == "list":
+                self.add(head, Role.CALLED)
+            return
+        self.add(head, Role.BARE if following else Role.BARE | Role.LAST)
+        is_marked = head.kind == "postfix" or (head.kind == "scripts" and head.args[2].text == "T")
+        if is_marked and any(is_head(other) and key(other) == key(head) for other in following):
+            self.add_array(head)  # as in X'X
+        if re.match(r"\\mathbf\{\\?[A-Za-z]|\\vec", latex(head)) and head.kind != "scripts":
+            self.add_array(head)
+
+    def learn_relation(self, left: Node, relation: str, right: Node) -> None:
+        if relation in ("=", ":=", r"\equiv") and is_head(left):
+            self.add(left, Role.DEFINED)
+            if core(right).kind == "group" and core(right).args[0].text == "matrix":
+                self.add_array(left)
+        elif relation in ("=", ":=", r"\equiv") and left.kind == "factors" and len(left.args) == 2:
+            head, group = left.args
+            if is_head(head) and group.kind == "group" and _are_parameters(group.args[0]):
+                self.add(head, Role.CALLED | Role.DEFINED)
+        for head in filter(is_head, left.args if left.kind == "list" else (left,)):
+            if relation == r"\sim":
+                self.add(head, Role.RANDOM)
+            elif relation == r"\in" and right.kind == "scripts":
+                space, _, size = right.args
+                if _NUMBERS.fullmatch(space.text) and size != EMPTY and size.kind != "label":
+                    self.add(head, Role.MATRIX if r"\times" in size.text else Role.VECTOR)
+
+    def learn_mention(self, node: Node, before: str, after: str) -> None:
+        """Note a symbol that the prose names, as in "the matrix $A$"."""
+        if not is_head(node):
+            return
+        if node.kind == "scripts" and node.args[2].kind == "name":
+            self.roles[full_key(node)] |= Role.MENTIONED
+        named = re.search(r"(\w+)[\]*]*( \$,?( and)?)* ?$", before[-60:])
+        said = re.match(
+            r"\s*(is|be|are|denotes?) (an?|the) ([\w\[-]+ ){0,2}?\[?(matri|vector)", after
+        )
+        noun = said[4] if said else named[1].lower() if named else ""
+        if noun.startswith("matri") or noun.endswith("行列"):
+            self.add(node, Role.MATRIX)
+        elif noun.startswith("vector") or noun.endswith("ベクトル"):
+            self.add(node, Role.VECTOR)
+        elif noun in ("function", "functions") or noun.endswith("関数"):
+            self.add(node, Role.CALLED)
+
+
+def _are_parameters(node: Node) -> bool:
+    return all(map(is_head, node.args if node.kind == "list" else (node,)))

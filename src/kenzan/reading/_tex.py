@@ -1,0 +1,223 @@
+"""The formulas of a LaTeX or Sweave document."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from kenzan.errors import InputError
+from kenzan.reading._document import Document, Passage
+from kenzan.reading._files import LARGEST_FILE, Project, read
+from kenzan.reading._macros import DEFINERS, Macros, Stream, as_text
+from kenzan.reading._tree import UnreadError
+
+DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|dmath"
+_IS_DISPLAY = re.compile(rf"({DISPLAYS})\*?")
+_NOT_TEXT = re.compile(
+    r"""
+      \\begin\{(?P<code>[vV]erbatim\*?|lstlisting|minted|comment|alltt|tikzpicture|filecontents\*?
+                        |Sinput|Soutput|Scode|CodeInput|CodeOutput|Code)\}
+        .*? (?:\\end\{(?P=code)\}|\Z)
+    | ^[ \t]*<<[^\n]*>>= .*? (?:^@|\Z)
+    | \\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z\s{\[])[^\n]{0,500}?(?P=mark)
+    | \\(?:url|href|code|Sexpr|lstinline)\{[^{}\n]*\}
+    | (?P<escape>\\[\\%])
+    | %(?P<comment>[^\n]*)
+    """,
+    re.VERBOSE | re.DOTALL | re.MULTILINE,
+)
+_CLOSERS = {"$": "$", "$$": "$$", r"\(": r"\)", r"\[": r"\]"}
+_INCLUDES = frozenset({r"\input", r"\include", r"\subfile", r"\import", r"\subimport"})
+_PACKAGES = frozenset({r"\usepackage", r"\RequirePackage"})
+_SECTIONS = frozenset({r"\chapter", r"\section"})
+_STRUCTURAL = frozenset({r"\[", r"\]", r"\begin", r"\end"}) | _INCLUDES
+_DEEPEST_INCLUDE = 30
+_MOST_INCLUDES = 2_000
+_MOST_TOKENS = 20_000
+_REMOVED = r"\relax "  # unlike nothing, it does not turn a line of comment into a paragraph break
+
+
+class TexReader:
+    """Reads one document and what it includes. `visited` gathers the files whose text was read."""
+
+    def __init__(self, folder: Path, macros: Macros, encoding: str | None) -> None:
+        self.document = Document()
+        self.visited: set[Path] = set()
+        self._folder, self._project = folder, Project(folder)
+        self._macros, self._encoding = macros, encoding
+        self._open: list[Path] = []
+        self._packages: set[Path] = set()
+        self._included = self._size = 0
+        self._is_quiet = False  # in a package or another document's preamble
+
+    def read(self, text: str, name: str) -> None:
+        path = Path(name).resolve()
+        self._open.append(path)
+        if not self._is_quiet:
+            self.visited.add(path)
+        stream = Stream(self._without_code(text, name))
+        has_begun = False
+        while (token := stream.take()) and token != r"\endinput":
+            line = stream.line
+            try:
+                if token not in (r"\begin", r"\end"):
+                    self._token(token, stream, name)
+                elif (environment := "".join(stream.argument())) != "document":
+                    self._environment(token, environment, stream, name)
+                elif self._is_quiet or has_begun:
+                    break
+                else:
+                    has_begun = True
+            except UnreadError as error:
+                self._unread(name, line, str(error))
+            except InputError as error:
+                self.document.problems.append(f"{name}:{line}: {error}")
+        self._open.pop()
+
+    def _without_code(self, text: str, name: str) -> str:
+        line, counted = 1, 0
+
+        def blanked(found: re.Match[str]) -> str:
+            nonlocal line, counted
+            if found["comment"] and "kenzan:" in found["comment"] and not self._is_quiet:
+                line += text.count("\n", counted, found.start())
+                counted = found.start()
+                self.document.add_comment(name, line, found["comment"])
+            return found["escape"] or _REMOVED + "\n" * found[0].count("\n")
+
+        return _NOT_TEXT.sub(blanked, text)
+
+    def _token(self, token: str, stream: Stream, name: str) -> None:
+        if token in DEFINERS:
+            with suppress(UnreadError):
+                self._macros.define(token, stream)
+        elif token in _INCLUDES:
+            self._include(token, stream, name)
+        elif token in _PACKAGES or token == r"\documentclass":
+            self._preamble(token, stream)
+        elif token == r"\iffalse":
+            _skip_conditional(stream)
+        elif token in (r"\newenvironment", r"\renewenvironment"):
+            self._define_environment(stream)
+        elif self._is_quiet:
+            return
+        elif token in _CLOSERS:
+            self._formula(stream, name, _CLOSERS[token])
+        elif token in _SECTIONS:
+            self.document.add_section()
+        elif token[0] != "\\":
+            if not stream.is_expanding:
+                self._macros.renew_budget()
+            self.document.add_prose(token.strip("{}"))
+        elif not _STRUCTURAL.isdisjoint(self._macros.body(token)):
+            self._macros.handle(token, stream)
+
+    def _define_environment(self, stream: Stream) -> None:
+        environment = "".join(stream.argument())
+        is_plain = stream.option() is None
+        stream.option()
+        for side in ("begin", "end"):
+            body = stream.argument()
+            if is_plain and re.search(rf"{DISPLAYS}|\\[\[\]]", "".join(body)):
+                stream_of_one = Stream("")
+                stream_of_one.put_back(f"\\{side}@{environment}", "{", *body, "}")
+                self._macros.define(r"\def", stream_of_one)
+
+    def _environment(self, token: str, environment: str, stream: Stream, name: str) -> None:
+        if self._is_quiet or self._macros.handle(f"{token}@{environment}", stream):
+            return
+        if token == r"\begin" and (_IS_DISPLAY.fullmatch(environment) or environment == "math"):
+            if environment.startswith("alignat"):
+                stream.argument()
+            self._formula(stream, name, environment)
+        elif token == r"\begin" and environment in ("theorem", "lemma", "proposition", "example"):
+            self.document.add_prose(". ")
+
+    def _formula(self, stream: Stream, name: str, closer: str) -> None:
+        is_display = closer not in ("$", r"\)", "math")
+        passage = Passage(name, stream.line, stream.line, "", is_display)
+        taken: list[str] = []
+        depth = 0
+        while (token := stream.take()) != closer or (closer == "$" and depth > 0):
+            if token == "$$" and closer == "$":
+                stream.put_back("$", "$")
+                continue
+            if token == r"\end":
+                with suppress(UnreadError):
+                    environment = "".join(stream.argument())
+                    if environment == closer:
+                        break
+                    if not self._macros.handle(rf"\end@{environment}", stream):
+                        taken.append(rf"\end{{{environment}}}")
+                continue
+            is_paragraph = token.count("\n") == 2 and closer in _CLOSERS.values()
+            if not token or is_paragraph or len(taken) > _MOST_TOKENS:
+                passage.fault = passage.fault or "the formula is not closed, or is too long"
+                break
+            depth += (token == "{") - (token == "}")
+            try:
+                if passage.fault or not self._macros.handle(token, stream):
+                    taken.append(token)
+            except UnreadError as error:
+                passage.fault = str(error)
+        passage.tex, passage.end_line = as_text(taken), stream.line
+        if not stream.is_expanding:
+            self._macros.renew_budget()
+        self.document.add_formula(passage)
+
+    def _unread(self, name: str, line: int, fault: str) -> None:
+        if not self._is_quiet:
+            self.document.passages.append(Passage(name, line, line, "", True, fault=fault))
+
+    def _include(self, command: str, stream: Stream, name: str) -> None:
+        if stream.skip("{"):
+            wanted = "".join(stream.until("}"))
+        else:
+            wanted = next(iter(stream.take().split()), "")
+        if command.endswith("import"):
+            wanted = str(Path(wanted, "".join(stream.argument())))
+        wanted = (
+            self._macros.expanded(wanted, renew=False).strip().strip('"')
+            if "\\" in wanted
+            else wanted
+        )
+        if not wanted.strip() or "#" in wanted:
+            return
+        path = self._project.find(wanted.strip(), ".tex", [self._folder, Path(name).parent])
+        if path is None:
+            raise UnreadError(f"the included file {wanted} was not found")
+        if path.resolve() in self._open:
+            raise InputError(f"{wanted} includes itself, directly or through other files")
+        self._read_file(path, is_quiet=self._is_quiet)
+
+    def _preamble(self, command: str, stream: Stream) -> None:
+        """Learn the macros of the project's own packages, and of a subfile's main document."""
+        option, names = "".join(stream.option() or ()), "".join(stream.argument())
+        suffix = ".sty" if command in _PACKAGES else ".tex" if names == "subfiles" else ".cls"
+        for wanted in (option if suffix == ".tex" else names).replace(_REMOVED, "").split(","):
+            with suppress(InputError):
+                path = self._project.find(wanted.strip(), suffix, [self._folder])
+                path = path or self._project.styles.get(Path(wanted.strip()).name)
+                if path and path.resolve() not in (*self._packages, *self._open):
+                    self._packages.add(path.resolve())
+                    self._read_file(path, is_quiet=True)
+
+    def _read_file(self, path: Path, is_quiet: bool) -> None:
+        self._included += 1
+        if self._included > _MOST_INCLUDES or len(self._open) > _DEEPEST_INCLUDE:
+            raise InputError(
+                f"a document may have {_MOST_INCLUDES:,} includes, {_DEEPEST_INCLUDE} deep"
+            )
+        if self._size > LARGEST_FILE:
+            raise InputError(f"the included files pass the limit of {LARGEST_FILE >> 20} MB")
+        text = read(path, self._encoding)
+        self._size += len(text)
+        was_quiet, self._is_quiet = self._is_quiet, is_quiet
+        self.read(text, str(path))
+        self._is_quiet = was_quiet
+
+
+def _skip_conditional(stream: Stream) -> None:
+    depth = 1
+    while depth and (token := stream.take()):
+        is_conditional = token.startswith(r"\if") and token not in (r"\iff", r"\ifthenelse")
+        depth += is_conditional - (token == r"\fi" or (token == r"\else" and depth == 1))

@@ -1,0 +1,289 @@
+"""The text of a formula as tokens, without what only affects its looks."""
+
+import re
+import unicodedata
+
+from kenzan.reading import _vocabulary as words
+from kenzan.reading._tree import UnreadError
+
+LONGEST_FORMULA = 20_000
+_LONGEST_NUMBER = 400
+
+_TOKEN = re.compile(
+    r"""
+      \\(?:begin|end)\s*\{[A-Za-z*]+\}
+    | \\[A-Za-z]+ | \\\\\*?(?:\[\s*-?[\d.]+\s*(?:[a-z]{2}|\\[a-z]+)\s*\])? | \\.
+    | [1-9][0-9]{0,2} (?: (?:\{,\}|,\\!|\\,|\\\ |,) [0-9]{3} (?![0-9]) )+ (?:\.[0-9]+)?
+    | [0-9]+ \{,\} [0-9]+ | [0-9]+ (?:\.[0-9]+)? | \.\.\.+ | \.[0-9]+
+    | := | =: | <= | >= | \s+ | .
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_COMMENT = re.compile(r"(\\.)|(?<![0-9])%[^\n]*", re.DOTALL)
+_LENGTH = re.compile(r"\\(?:[hm]skip|m?kern)\s*-?[\d.]+\s*[a-z]{2}")
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵀ]+")
+_SUBSCRIPTS = re.compile("[₀-₎ₐ-ₜᵢⱼ]+")
+_JAPANESE = re.compile("[\u3040-\u30fa\u30fc\u3400-\u9fff]+")
+_SIZE = re.compile(r"\\(?:left|right|middle|[bB]igg?[lrm]?)")
+_SWITCHES = {
+    r"\rm": r"\mathrm",
+    r"\sf": r"\mathrm",
+    r"\tt": r"\mathrm",
+    r"\bf": r"\mathbf",
+    r"\cal": r"\mathcal",
+}
+_STYLES = {"DOUBLE-STRUCK": "mathbb", "SCRIPT": "mathcal", "BOLD": "mathbf", "FRAKTUR": "mathfrak"}
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0307": "dot", "\u0308": "ddot"}
+_ASCII_RELATIONS = {"<=": r"\le", ">=": r"\ge"}
+_DEEPEST = 40
+TIGHT_COMMA = r"\tight,"
+"""A comma between digits with no space: a separator, unless it is a decimal comma."""
+
+
+def tokens(tex: str) -> list[str]:
+    r"""Canonical tokens. Upright words and text are one token each.
+
+    >>> tokens(r"\left( α^2 \right) \, \operatorname{Var} X \leq 1{,}000")
+    ['(', '\\alpha', '^', '2', ')', '\\mathrm{Var}', 'X', '\\le', '1,000']
+    """
+    if len(tex) > LONGEST_FORMULA:
+        raise UnreadError(f"it is longer than {LONGEST_FORMULA:,} characters")
+    tex = _LENGTH.sub(" ", _COMMENT.sub(lambda found: found[1] or "", tex))
+    raw = _TOKEN.findall(tex if tex.isascii() else _as_latex(tex))
+    return _Cleaner(raw, 0).cleaned()
+
+
+def is_number(token: str) -> bool:
+    return token[-1:].isdigit() and token[0] in "0123456789."
+
+
+def is_word(token: str) -> bool:
+    return token.startswith(r"\text{")
+
+
+def closing_brace(stream: list[str], start: int) -> int:
+    """The place of the brace that closes the one at `start`."""
+    depth = 0
+    for place in range(start, len(stream)):
+        depth += (stream[place] == "{") - (stream[place] == "}")
+        if depth == 0:
+            return place
+    raise UnreadError("a brace is not closed")
+
+
+def _as_latex(tex: str) -> str:
+    tex = _SUPERSCRIPTS.sub(lambda run: f"^{{{unicodedata.normalize('NFKC', run[0])}}}", tex)
+    tex = _SUBSCRIPTS.sub(lambda run: f"_{{{unicodedata.normalize('NFKC', run[0])}}}", tex)
+    tex = "".join(map(_character, tex))
+    tex = re.sub(
+        f"(\\\\[A-Za-z]+ |[A-Za-z])([{''.join(_ACCENTS)}])",
+        lambda found: f"\\{_ACCENTS[found[2]]}{{{found[1]}}}",
+        tex,
+    )
+    return _JAPANESE.sub(lambda run: rf"\text{{{run[0]}}}", tex)
+
+
+def _character(character: str) -> str:
+    if character.isascii():
+        return character
+    if known := words.UNICODE.get(character):
+        return known + " " * known.startswith("\\")
+    if character == "°":
+        return r"^{\circ}"
+    if unicodedata.category(character) == "Cf":
+        return ""
+    name, plain = unicodedata.name(character, ""), unicodedata.normalize("NFKC", character)
+    if name.startswith("VULGAR FRACTION"):
+        return r"\frac{{{}}}{{{}}}".format(*plain.split("⁄"))
+    if plain == character:
+        parts = unicodedata.normalize("NFD", character)
+        return parts if parts[1:] in _ACCENTS and parts[0].isascii() else character
+    plain = "".join(map(_character, plain))
+    style = next((font for word, font in _STYLES.items() if word in name), None)
+    return f"\\{style}{{{plain}}}" if style else plain
+
+
+class _Cleaner:
+    def __init__(self, raw: list[str], depth: int) -> None:
+        if depth > _DEEPEST:
+            raise UnreadError(f"it is nested more than {_DEEPEST} deep")
+        self._raw, self._depth, self._place = raw, depth, 0
+        self._out: list[str] = []
+
+    def cleaned(self) -> list[str]:
+        while self._place < len(self._raw):
+            token = self._raw[self._place]
+            self._place += 1
+            if not token.isspace():
+                self._take(words.SYNONYMS.get(token) or _ASCII_RELATIONS.get(token, token))
+        return self._out
+
+    def _take(self, token: str) -> None:
+        if is_number(token):
+            self._number(token)
+        elif token.startswith("..."):
+            self._out.append(r"\dots")
+        elif token == "," and self._is_between_digits():
+            self._out.append(TIGHT_COMMA)
+        elif token in words.SPACES:
+            if self._peek() == "_":  # the start of an actuarial symbol
+                self._out += ["{", "}"]
+        elif token[0] == "\\":
+            self._command(token)
+        elif token == "=" and self._out[-1:] in ([":"], [r"\not"], ["="]):
+            self._out[-1] = {":": ":=", r"\not": r"\ne", "=": "="}[self._out[-1]]
+        else:
+            self._out.append(r"\%" if token == "%" else token)
+
+    def _is_between_digits(self) -> bool:
+        around = self._raw[max(self._place - 2, 0) : self._place + 1 : 2]
+        return len(around) == 2 and all(map(is_number, around))
+
+    def _number(self, token: str) -> None:
+        if len(token) > _LONGEST_NUMBER:
+            raise UnreadError(f"a number has more than {_LONGEST_NUMBER} digits")
+        is_listed = self._out[-1:] in (["("], ["["], [r"\{"], ["{"], [","], [TIGHT_COMMA])
+        if is_listed and re.fullmatch(r"\d+(,[1-9]\d\d)+", token) and self._out[-1] != "{":
+            self._out += token.replace(",", f" {TIGHT_COMMA} ").split()
+        elif re.fullmatch(r"0\{,\}\d+|\d+\{,\}(\d\d?|\d{4,})|\d{4,}\{,\}\d+", token):
+            self._out.append(token.replace("{,}", "."))
+        else:
+            self._out.append(re.sub(r"[^\d.]+", ",", token))
+
+    def _command(self, token: str) -> None:
+        if token.startswith("\\\\"):
+            self._out.append("\\\\")
+        elif token.startswith((r"\begin", r"\end")) and token[-1] == "}":
+            self._environment(re.sub(r"[\s*]", "", token))
+        elif _SIZE.fullmatch(token):
+            self._sized(token)
+        elif token in words.IGNORED_WITH_ARGUMENT:
+            self._skip("*")
+            self._argument()
+        elif token in words.TEXTS or token in (r"\intertext", r"\shortintertext"):
+            self._text(self._argument(), is_break=token not in words.TEXTS)
+        elif token in words.UPRIGHT or token in words.FONTS:
+            self._skip("*")
+            self._styled(token, self._argument())
+        elif token in _SWITCHES:
+            self._styled(_SWITCHES[token], self._rest_of_group())
+        elif token in (r"\overset", r"\underset"):
+            self._stacked(token)
+        elif token in (r"\underbrace", r"\overbrace"):
+            self._out += ["{", *self._inner(self._argument()), "}"]
+            if self._skip("_") or self._skip("^"):
+                self._argument()
+        elif token == r"\enclose":
+            self._argument()
+            self._out.append(r"\angl")
+        elif token == r"\eqno":
+            self._rest_of_group()
+        elif token not in words.IGNORED:
+            self._out.append(token)
+
+    def _environment(self, token: str) -> None:
+        self._out.append(token)
+        if token in (
+            r"\begin{array}",
+            r"\begin{subarray}",
+            r"\begin{alignat}",
+            r"\begin{alignedat}",
+        ):
+            if self._skip("["):
+                self._place += 2
+            self._argument()
+
+    def _sized(self, size: str) -> None:
+        bracket = self._peek()
+        bracket = words.SYNONYMS.get(bracket, bracket)
+        side = "l" if size == r"\left" else "r" if size == r"\right" else size[-1]
+        if bracket in ("|", r"\|") and side in "lrem":
+            bar = "vert" if bracket == "|" else "Vert"
+            self._out.append(f"\\{side}{bar}" if side in "lr" else r"\mid")
+        elif bracket in ("<", ">"):
+            self._out.append(r"\langle" if bracket == "<" else r"\rangle")
+        elif bracket != ".":
+            return
+        self._place += 1
+
+    def _text(self, raw: list[str], is_break: bool) -> None:
+        text = re.sub(r"\\text\b|[{}#]", "", "".join(raw))
+        plain = text.strip()
+        if is_break:
+            self._out += ["\\\\"] if self._out[-1:] != ["\\\\"] else []
+        elif re.fullmatch(r"[\d.,;%\\]+|[-+=()]", plain):
+            self._out += self._inner(_TOKEN.findall(plain))
+        elif re.fullmatch("[A-Za-z]+", text) and text.lower() not in words.CONNECTING_WORDS:
+            self._out.append(_upright(text))
+        elif plain:
+            self._out.append(rf"\text{{{' '.join(plain.split()).rstrip(chr(92))}}}")
+
+    def _styled(self, font: str, raw: list[str]) -> None:
+        inner = [token for token in self._inner(raw) if token not in ("{", "}")]
+        if inner and all(len(token) == 1 and token.isalnum() for token in inner):
+            word = "".join(inner)
+            if word.isdigit() and not (word == "1" and font in words.FONTS):
+                self._out.append(word)
+            elif font in words.FONTS:
+                self._out.append(f"{font}{{{word}}}")
+            elif word in words.CONNECTING_WORDS:
+                self._out.append(rf"\text{{{word}}}")
+            elif word[0] == "d" and len(word) == 2 and word != "df":
+                self._out += [r"\mathrm{d}", word[1]]
+            else:
+                self._out.append(word if font == r"\mathit" and not word[1:] else _upright(word))
+        elif font in words.FONTS:
+            self._out += ["{", *(_in_font(font, token) for token in self._inner(raw)), "}"]
+        else:
+            self._out += ["{", *self._inner(raw), "}"]
+
+    def _stacked(self, command: str) -> None:
+        note, base = self._argument(), self._inner(self._argument())
+        if base == ["="]:
+            text = "".join(note).lower()
+            is_definition = "def" in text and "ref" not in text or "triangle" in text
+            is_plain = "ref" in text or not re.fullmatch(r"[!?d]|\\\w+\{[dl]\}|\\mathcal.*", text)
+            self._out.append(":=" if is_definition else r"\by=" if is_plain else r"\sim")
+        elif len(base) == 1 and (base[0] in words.RELATIONS or base[0] in words.CONNECTIVES):
+            self._out += base
+        else:
+            script = "^" if command == r"\overset" else "_"
+            is_operator = len(base) == 1 and base[0] in words.OPERATORS
+            self._out += base if is_operator else ["{", *base, "}"]
+            note = self._inner(note)
+            self._out += [script, "{", *(note if is_operator else [r"\text{over}", *note]), "}"]
+
+    def _inner(self, raw: list[str]) -> list[str]:
+        return _Cleaner(raw, self._depth + 1).cleaned()
+
+    def _peek(self) -> str:
+        while self._place < len(self._raw) and self._raw[self._place].isspace():
+            self._place += 1
+        return self._raw[self._place] if self._place < len(self._raw) else ""
+
+    def _skip(self, token: str) -> bool:
+        is_there = self._peek() == token
+        self._place += is_there
+        return is_there
+
+    def _argument(self) -> list[str]:
+        first, start = self._peek(), self._place
+        if not first:
+            raise UnreadError("a command lacks its argument")
+        self._place = (closing_brace(self._raw, start) if first == "{" else start) + 1
+        return self._raw[start + 1 : self._place - 1] if first == "{" else [first]
+
+    def _rest_of_group(self) -> list[str]:
+        start = self._place
+        self._place += closing_brace(["{", *self._raw[start:], "}"], 0) - 1
+        return self._raw[start : self._place]
+
+
+def _upright(word: str) -> str:
+    command = {"Tr": r"\tr", "trace": r"\tr", "sign": r"\sgn"}.get(word, "\\" + word)
+    return command if command in words.OPERATORS or word == "Pr" else rf"\mathrm{{{word}}}"
+
+
+def _in_font(font: str, token: str) -> str:
+    is_letter = (len(token) == 1 and token.isalpha()) or token in words.NAMES
+    return f"{font}{{{token}}}" if is_letter else token

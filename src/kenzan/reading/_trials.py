@@ -1,0 +1,134 @@
+"""One reading of a step in one model, and what a quick look at it shows."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import sympy
+from flint import arb
+from sympy import Basic
+
+from kenzan.prove._algebra import holds
+from kenzan.reading._choices import Choices
+from kenzan.reading._model import Model, Setting
+from kenzan.reading._screen import Look, Screen
+from kenzan.reading._shapes import ShapeError
+from kenzan.reading._steps import Step
+from kenzan.reading._tree import Node, has, walk
+from kenzan.reading._unknowns import UnsupportedError
+
+# What SymPy raises for an expression that it cannot build, such as a comparison of non-reals.
+REFUSALS = (TypeError, ValueError, ArithmeticError, NotImplementedError, sympy.PolynomialError)
+_SURELY_ROUNDED = 4  # significant digits
+
+
+@dataclass
+class Trial:
+    step: Step
+    choices: Choices
+    sides: tuple[Node, ...]
+    conditions: list[Node]
+    setting: Setting
+
+    def __post_init__(self) -> None:
+        """Raises `UnsupportedError` if the sides have no values in this model."""
+        try:
+            self.model = Model(self.sides, self.conditions, self.step.symbols, self.setting)
+            self.pairs = self.model.equation()
+        except ShapeError:
+            raise UnsupportedError("the sizes of its matrices do not fit") from None
+        except REFUSALS:
+            raise UnsupportedError("part of it has no real value") from None
+        self.assumed = [each for each in self.model.assumed if isinstance(each, Basic)]
+        self.screen = Screen(self.pairs, [*self.model.stated, *self.assumed])
+
+    def varied(self, **changes: object) -> "Trial":
+        return replace(self, setting=replace(self.setting, **changes))  # type: ignore[arg-type]
+
+    @property
+    def is_sized(self) -> bool:
+        return bool(self.model.lengths or self.model.matrices)
+
+    @property
+    def needs_signs(self) -> bool:
+        """Whether its truth could depend on the signs of its symbols."""
+        whole = sympy.Tuple(*(side for pair in self.pairs for side in pair))
+        roots = any(not p.exp.is_Integer and p.base.free_symbols for p in whole.atoms(sympy.Pow))
+        return roots or whole.has(sympy.log, sympy.Abs, sympy.gamma, sympy.factorial, sympy.sign)
+
+    def domain(self, *, positive: bool) -> tuple[list[Basic], list[Basic]]:
+        """What the document states of these symbols, and what is assumed besides."""
+        symbols = self.screen.symbols
+        stated = [each for each in self.model.stated if each.free_symbols <= symbols]
+        assumed = [each for each in self.assumed if each.free_symbols <= symbols]
+        if positive:
+            ordered = sorted(symbols, key=str)
+            assumed += [s > 0 for s in ordered if not stated or not holds(s <= 0, stated)]
+        is_new = (each for each in dict.fromkeys(assumed) if not stated or not holds(each, stated))
+        return stated, list(is_new)
+
+    @cached_property
+    def rounding(self) -> float | None:
+        """The gap between the sides, in units of what rounding its decimals could explain."""
+        if self.screen.look is not Look.DIFFERS or not (loose := self._loose_decimals()):
+            return None
+        gaps = self.screen.gaps(self.pairs)
+        allowed = [arb(0)] * len(gaps)
+        for text in loose:
+            half = Fraction(1, 2 * 10 ** len(text.partition(".")[2]))
+            if "." not in text and len(text.rstrip("0")) >= 3:
+                half *= 10 ** (len(text) - len(text.rstrip("0")))
+            moves = []
+            for nudge in (half, -half):
+                try:
+                    moves.append(self.screen.gaps(self.varied(nudged=(text, nudge)).pairs))
+                except UnsupportedError:
+                    continue
+            for place, gap in enumerate(gaps):
+                sizes = [
+                    abs(m[place] - gap) for m in moves if m[place] is not None and gap is not None
+                ]
+                allowed[place] += max((size.upper() for size in sizes), default=0)
+        ratios = [
+            0.0 if gap.contains(0) else float(abs(gap) / room) if room > 0 else float("inf")
+            for gap, room in zip(gaps, allowed, strict=True)
+            if gap is not None
+        ]
+        return max(ratios, default=None)
+
+    def _loose_decimals(self) -> set[str]:
+        """The numbers that may have been rounded. A short one that is given is taken as exact."""
+        left, right = ({n.text for n in walk(side) if n.kind == "number"} for side in self.sides)
+        decimals = {text for text in self.model.decimals if "." in text}
+        loose = {
+            text for text in decimals if len(text.replace(".", "").lstrip("0")) >= _SURELY_ROUNDED
+        }
+        loose |= decimals & (right - left)
+        is_computed = self.step.entry.step > 2 or _literal(self.sides[0]) is not None
+        loose |= {t for t in decimals & (left - right) if is_computed or t in self.step.rounded}
+        is_inexact = bool(decimals) or any(
+            "percent" in (n.text for n in walk(s)) for s in self.sides
+        )
+        for side, other, pair in ((1, 0, self.pairs[0]), (0, 1, self.pairs[0])):
+            literal = _literal(self.sides[side])
+            if literal is not None and not self.screen.symbols and not pair[other].is_Integer:
+                if is_inexact or len(literal) >= 3:
+                    loose.add(literal)
+            elif literal is not None and is_inexact and len(literal) >= 4:
+                loose.add(literal)
+        if is_inexact and not has(self.sides[1], "atom"):
+            loose |= {text for text in right - left if len(text.rstrip("0")) >= 3}
+        return loose
+
+
+def _literal(node: Node) -> str | None:
+    """The digits of a side that is just a number, a percentage, or one times a power of ten."""
+    if node.kind == "neg" or node.text == "percent":
+        return _literal(node.args[0])
+    if (
+        node.kind == "mul"
+        and len(node.args) == 2
+        and node.args[1].args[:1] == (Node("number", "10"),)
+    ):
+        return _literal(node.args[0])
+    return node.text if node.kind == "number" else None

@@ -1,0 +1,105 @@
+"""The commands and characters of mathematics that the reader knows."""
+
+
+def _commands(names: str) -> frozenset[str]:
+    return frozenset("\\" + name for name in names.split())
+
+
+def _pairs(text: str) -> dict[str, str]:
+    words = text.split()
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+GREEK = _pairs(r"""
+    α \alpha β \beta γ \gamma δ \delta ϵ \epsilon ε \varepsilon ζ \zeta η \eta θ \theta ϑ \vartheta
+    ι \iota κ \kappa ϰ \varkappa λ \lambda μ \mu ν \nu ξ \xi π \pi ϖ \varpi ρ \rho ϱ \varrho
+    σ \sigma ς \varsigma τ \tau υ \upsilon ϕ \phi φ \varphi χ \chi ψ \psi ω \omega Γ \Gamma Δ \Delta
+    Θ \Theta Λ \Lambda Ξ \Xi Π \Pi Σ \Sigma Υ \Upsilon Φ \Phi Ψ \Psi Ω \Omega ℓ \ell ℏ \hbar
+    ∂ \partial ∇ \nabla ∞ \infty ∅ \emptyset ℵ \aleph ℘ \wp
+""")
+NAMES = frozenset(GREEK.values()) | _commands(
+    "Pr Re Im imath jmath digamma mho blacktriangle triangle"
+)
+
+UNICODE = GREEK | _pairs(r"""
+    − - – - ‐ - ‑ - × \times · \cdot ⋅ \cdot ∙ \cdot ・ \cdot ÷ \div ∕ / ⁄ / ∗ * ± \pm ∓ \mp
+    ≤ \le ≦ \le ⩽ \le ≥ \ge ≧ \ge ⩾ \ge ≠ \ne ≈ \approx ≒ \approx ≃ \approx ≅ \approx ≡ \equiv
+    ≔ := ≜ := ∼ \sim ∝ \propto ∈ \in ∉ \notin ⊂ \subset ⊆ \subseteq ∪ \cup ∩ \cap ⊗ \otimes
+    → \to ⇒ \implies ⟹ \implies ⇔ \iff ⟺ \iff ∀ \forall ∃ \exists ∴ \implies ∑ \sum ∏ \prod ∫ \int
+    … \dots ⋯ \dots ′ ' ’ ' ⊤ \top † \dagger ∣ \mid ‖ \| ⟨ \langle ⟩ \rangle ⌊ \lfloor ⌋ \rfloor
+    ⌈ \lceil ⌉ \rceil µ \mu ∆ \Delta √ \surd ∘ \circ 、 , 。 .
+""")
+
+SYNONYMS = _pairs(r"""
+    \leq \le \leqslant \le \leqq \le \geq \ge \geqslant \ge \geqq \ge \neq \ne \lt < \gt >
+    \simeq \approx \cong \approx \doteq \approx \fallingdotseq \approx \approxeq \approx
+    \coloneqq := \coloneq := \triangleq := \eqqcolon =: \colon : \rightarrow \to \longrightarrow \to
+    \Rightarrow \implies \Longrightarrow \implies \therefore \implies \Leftrightarrow \iff
+    \Longleftrightarrow \iff \Leftarrow \impliedby \Longleftarrow \impliedby \ldots \dots
+    \cdots \dots \dotsc \dots \dotsb \dots \dotsm \dots \vdots \dots \ddots \dots \lbrace \{
+    \rbrace \} \lbrack [ \rbrack ] \vert | \Vert \| \parallel \| \ast * \dfrac \frac \tfrac \frac
+    \cfrac \frac \nicefrac \frac \sfrac \frac \dbinom \binom \tbinom \binom \widehat \hat
+    \widetilde \tilde \overline \bar \intercal \top \cr \\ \newline \\ \qquad \quad \bm \mathbf
+    \boldsymbol \mathbf \pmb \mathbf \bold \mathbf \mathbbm \mathbb \mathds \mathbb \Bbb \mathbb
+    \varnothing \emptyset \backslash \setminus \land \wedge \lor \vee \centerdot \cdot \_ _
+    \stackrel \overset \actuarialangle \angl \lcroof \angl \annu \angl \bmod \mod \dag \dagger
+    \varGamma \Gamma \varDelta \Delta \varTheta \Theta \varLambda \Lambda \varPi \Pi
+    \varSigma \Sigma \varPhi \Phi \varPsi \Psi \varOmega \Omega \lnot \neg \sb _ \sp ^ \symbf \mathbf \symbfit \mathbf
+    \symup \mathrm \symcal \mathcal \symbb \mathbb \mathbfit \mathbf
+""")
+
+RELATIONS = frozenset({"=", "<", ">", ":=", "=:", r"\by="}) | _commands("""
+    le ge ne approx equiv sim propto in notin ni subset subseteq supset supseteq to mapsto ll gg
+    downarrow uparrow searrow nearrow leftarrow gets perp prec succ preceq succeq lesssim gtrsim
+    asymp lessgtr gtrless leftrightarrow
+""")
+EQUALS = frozenset({"=", r"\by=", r"\equiv", ":=", "=:"})
+"""`\\by=` is an equals sign with a reference or a reason written over it."""
+INEQUALITIES = frozenset({"<", ">", r"\le", r"\ge", r"\ne"})
+CONNECTIVES = _commands("implies iff impliedby forall exists because")
+SIGNS = frozenset({"+", "-", r"\pm", r"\mp"})
+TIMES = frozenset({r"\cdot", r"\times", "*"})
+DIVIDES = frozenset({"/", r"\div"})
+OTHER_PRODUCTS = _commands("cup cap setminus otimes oplus odot circ wedge vee star bullet mod")
+MARKS = frozenset({"*"}) | _commands("""
+    cdot bullet star dagger ddagger top circ prime perp sharp flat square diamond neg
+""")
+
+BRACKETS = _pairs(r"""
+    ( ) [ ] \{ \} \langle \rangle \lfloor \rfloor \lceil \rceil \lvert \rvert \lVert \rVert
+""")
+ACCENTS = _commands("""
+    hat tilde bar dot ddot dddot vec check breve acute grave mathring underline angl overrightarrow
+""")
+FONTS = _commands("mathbf mathbb mathcal mathscr mathfrak")
+UPRIGHT = _commands("mathrm mathsf mathtt mathit operatorname mathop")
+TEXTS = _commands("text textrm textit textbf textsf texttt textnormal textup textsc mbox hbox emph")
+
+FUNCTIONS = _commands("""
+    exp log ln lg sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan erf erfc det tr
+    sgn arg dim ker deg gcd
+""")
+EXTREMA = _commands("max min sup inf argmax argmin limsup liminf bigcup bigcap bigoplus bigotimes")
+INTEGRALS = _commands("int iint iiint oint")
+OPERATORS = FUNCTIONS | EXTREMA | INTEGRALS | _commands("sum prod lim")
+
+SPACES = frozenset({"~", "\\ ", "\\\n", "\\,", "\\;", "\\:", "\\!", "\\>"}) | _commands(
+    "thinspace enspace medspace thickspace negthinspace space"
+)
+IGNORED = _commands("""
+    displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag relax strut
+    mathstrut hline hfill allowbreak nobreak displaybreak small footnotesize scriptsize tiny large
+    Large normalsize protect xspace boxed ensuremath mathord mathbin mathrel smash lefteqn qedhere
+    mathclap mathllap mathrlap shoveleft shoveright cancel bcancel xcancel it mathnormal substack
+    $ / - pounds euro yen qed blacksquare
+""")
+IGNORED_WITH_ARGUMENT = _commands("""
+    label tag hspace vspace phantom hphantom vphantom color textcolor noalign eqref ref cite
+    footnote index mspace require
+""")
+
+CONNECTING_WORDS = frozenset(
+    """if for and or where with when otherwise else then so as all any each at on in by since thus
+    hence s.t s.t. st subject to a.s a.s. a.e a.e. i.e i.e. e.g e.g. given iff is are but whenever
+    while such that under provided of from und für si et pour""".split()  # noqa: SIM905
+)

@@ -1,0 +1,113 @@
+"""A check as a compiler's messages, as JSON, and as GitHub's annotations."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from kenzan import __version__
+from kenzan._text import printable
+from kenzan.reading import Check, CheckedStep, StepVerdict
+
+SCHEMA = 1
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def summary(check: Check) -> str:
+    """Two lines. The second always says how much was not checked."""
+    counts = check.counts
+    decided = [verdict for verdict in StepVerdict if verdict.is_decided]
+    checked = sum(counts[verdict] for verdict in decided)
+    files = f" in {_counted(len(check.files), 'file')}" if check.files else ""
+    return (
+        f"Checked {checked:,} of {_counted(len(check.steps), 'step')}{files}: "
+        + ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in decided)
+        + f".\nNot checked: {len(check.steps) - checked:,} ({counts[StepVerdict.UNDECIDED]:,} "
+        f"undecided, {counts[StepVerdict.UNREAD]:,} unread, "
+        f"{_counted(counts[StepVerdict.DEFINITION], 'definition')})."
+    )
+
+
+def _headline(step: CheckedStep) -> str:
+    return (f"step {step.step} of {step.steps}: " if step.steps > 1 else "") + step.evidence
+
+
+def _details(step: CheckedStep) -> Iterator[tuple[str, str]]:
+    if step.reading or step.latex:
+        yield ("read as", step.reading) if step.reading else ("text", step.latex)
+    yield from (("using", fact) for fact in step.using)
+    if step.provided:
+        yield "provided", ", ".join(step.provided)
+    if step.counterexample:
+        yield "counterexample", str(step.counterexample)
+    if step.repair:
+        yield "likely repair", step.repair.description
+        yield "which gives", step.repair.latex
+    if step.hint:
+        yield "to decide it", step.hint
+
+
+def check_text(check: Check, *, verbose: bool) -> Iterator[str]:
+    """The findings, or with `verbose` every step. What was asserted with -e is always shown."""
+    for step in check.steps:
+        is_refused = step.verdict is StepVerdict.UNREAD and not step.is_inline
+        is_refused |= "too large" in step.evidence
+        if verbose or step.verdict is StepVerdict.REFUTED or step.file == "-e":
+            yield printable(f"{step.file}:{step.line}: {step.verdict}: {_headline(step)}")
+            yield from (printable(f"    {f'{name}:':16}{text}") for name, text in _details(step))
+        elif is_refused:
+            yield printable(f"{step.file}:{step.line}: {step.verdict}: {_headline(step)}")
+    yield summary(check)
+
+
+def check_json(check: Check) -> str:
+    document = {
+        "schema": SCHEMA,
+        "version": __version__,
+        "files": check.files,
+        "counts": check.counts,
+        "problems": check.problems,
+        "formulas": [_entry(step) for step in check.steps],
+    }
+    return json.dumps(document, indent=2)
+
+
+def _entry(step: CheckedStep) -> dict[str, Any]:
+    example, repair = step.counterexample, step.repair
+    return {
+        "file": step.file,
+        "line": step.line,
+        "end_line": step.end_line,
+        "step": step.step,
+        "steps": step.steps,
+        "inline": step.is_inline,
+        "verdict": step.verdict,
+        "evidence": step.evidence,
+        "latex": step.latex,
+        "reading": step.reading or None,
+        "counterexample": example
+        and {"point": dict(example.point), "left": example.printed, "right": example.derived},
+        "repair": repair and {"description": repair.description, "latex": repair.latex},
+        "using": step.using,
+        "provided": step.provided,
+        "hint": step.hint or None,
+    }
+
+
+def check_annotations(check: Check, *, verbose: bool) -> Iterator[str]:
+    """Workflow commands: an error for each finding, and with `verbose` a notice for each gap."""
+    for step in check.steps:
+        is_gap = step.verdict in (StepVerdict.UNDECIDED, StepVerdict.UNREAD)
+        if step.verdict is StepVerdict.REFUTED or (verbose and is_gap):
+            lines = [_headline(step), *(f"{name}: {text}" for name, text in _details(step))]
+            file = _escaped(step.file).replace(":", "%3A").replace(",", "%2C")
+            place = f"file={file},line={step.line},endLine={step.end_line}"
+            message = "%0A".join(map(_escaped, lines))
+            yield f"::{'notice' if is_gap else 'error'} {place},title=Kenzan {step.verdict}::{message}"
+    yield summary(check)
+
+
+def _escaped(text: str) -> str:
+    return printable(text).replace("%", "%25")
