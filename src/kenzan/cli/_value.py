@@ -1,13 +1,26 @@
 """`kenzan value`: reference values with certified digits."""
 
 import json
-import reprlib
 from typing import Annotated, Any
 
 import typer
 
 from kenzan import __version__
-from kenzan.cli._common import Format, spinner
+from kenzan.cli._common import progress_bar, spinner
+from kenzan.cli._tables import (
+    DecimalMark,
+    Encoding,
+    Jobs,
+    Output,
+    SheetName,
+    TableFormat,
+    chosen_format,
+    deliver,
+    markdown_table,
+    parse_assignments,
+    report_problems,
+    text_table,
+)
 from kenzan.errors import InputError
 
 _SCHEMA = 1
@@ -22,59 +35,82 @@ def value(
         list[str] | None,
         typer.Argument(
             metavar="NAME=VALUE",
-            help="Exact arguments: 0.1, 1/3, 5%, 1e-8, inf, or a JSON list.",
+            help="Exact arguments: 0.1, 1/3, 5%, 1e-8, inf, a JSON list, or START:STOP:STEP.",
         ),
     ] = None,
     digits: Annotated[int, typer.Option(help="Significant digits.")] = 50,
-    output: Annotated[Format, typer.Option("--format", help="The output's form.")] = Format.TEXT,
+    source: Annotated[
+        str | None,
+        typer.Option("--from", metavar="FILE", help="A table of cases: CSV, TSV, xlsx or JSON."),
+    ] = None,
+    stated_format: Annotated[
+        TableFormat | None,
+        typer.Option("--format", help="The output's form; by default text, or CSV for a table."),
+    ] = None,
+    output: Output = None,
+    jobs: Jobs = None,
+    decimal: DecimalMark = None,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
     show_help: Annotated[
         bool, typer.Option("--help", help="Show this message, or a function's, and exit.")
     ] = False,
-) -> None:
-    """Compute reference values, correctly rounded. With no function, list the functions."""
+) -> int:
+    """Compute reference values, correctly rounded. With no function, list the functions.
+
+    A table keeps its good rows. The exit status is then 2 if a row is bad, or else 3 if a row has
+    no answer.
+    """
     if show_help and function is None:
         print(context.get_help())
-        return
+        return 0
 
     from kenzan.reference import _catalogue
 
+    form = chosen_format(stated_format, output, source)
     papers = _catalogue.papers()
     if function is None or function in papers:
-        if assignments:
+        if function and (assignments or source):
             raise InputError(
                 f"{function} is a paper; `kenzan value {function}` lists its functions"
             )
+        if source or form is TableFormat.CSV:
+            raise InputError("a table needs a function; `kenzan value` lists them")
         declarations = {
             name: member.declaration
             for paper in ([function] if function else papers)
             for name, member in _catalogue.functions(paper).items()
         }
-        print(_listing(declarations, output))
-        return
+        deliver(_listing(declarations, form), output)
+        return 0
 
     compute = _catalogue.function(function)
     if show_help:
-        print(f"Usage: kenzan value {function} {_synopsis(compute.declaration)} [--digits N]")
-        print(f"\n{compute.__doc__}")
-        return
-    arguments = compute.declaration.read(_parse(assignments or []))
-    with spinner(f"Computing {function}"):
-        result = compute(**arguments, digits=digits)
-    print(_report(function, arguments, result, output))
+        from kenzan.cli._function_help import function_help
 
+        print(function_help(function, _synopsis(compute.declaration)))
+        return 0
+    given = parse_assignments(assignments)
+    if source is None and (decimal or encoding or sheet):
+        raise InputError("--decimal, --encoding and --sheet describe the table of --from")
+    has_range = any(":" in text for text in given.values())
+    if source is None and not has_range and form is not TableFormat.CSV:
+        arguments = compute.declaration.read(given)
+        with spinner(f"Computing {function}"):
+            result = compute(**arguments, digits=digits)
+        deliver(_report(function, arguments, result, form), output)
+        return 0
 
-def _parse(assignments: list[str]) -> dict[str, str]:
-    given: dict[str, str] = {}
-    for assignment in assignments:
-        name, _, text = (part.strip() for part in assignment.partition("="))
-        if not (name and text):
-            raise InputError(f"expected NAME=VALUE with no spaces, not {reprlib.repr(assignment)}")
-        if name in given:
-            raise InputError(f"{reprlib.repr(name)} is given twice")
-        if name == "digits":
-            raise InputError("give the digits as --digits N")
-        given[name] = text
-    return given
+    from kenzan.tables import TableFile, tabulate
+
+    file = None
+    if source is not None:
+        file = TableFile(source, decimal=decimal, encoding=encoding, sheet=sheet)
+    with progress_bar("Computing") as progress:
+        table = tabulate(function, file, fixed=given, digits=digits, jobs=jobs, progress=progress)
+    if table.rows:  # a table with none must not replace a good file
+        deliver(_table_report(table, form), output)
+    return report_problems(table.notes, table.bad_rows)
 
 
 def _synopsis(declaration: Any) -> str:
@@ -88,21 +124,16 @@ def _summary(declaration: Any) -> str:
     return " ".join(declaration.description.partition("\n\n")[0].split())
 
 
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    cells = [[cell.replace("|", r"\|") for cell in row] for row in rows]
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *cells])
-
-
-def _listing(declarations: dict[str, Any], output: Format) -> str:
-    if output is Format.JSON:
+def _listing(declarations: dict[str, Any], form: TableFormat | None) -> str:
+    if form is TableFormat.JSON:
         functions = [_description(name, each) for name, each in declarations.items()]
         return json.dumps({"schema": _SCHEMA, "functions": functions}, indent=2)
-    if output is Format.MARKDOWN:
+    if form is TableFormat.MARKDOWN:
         rows = [
             [f"`{name}`", ", ".join(each.arguments), ", ".join(each.values), _summary(each)]
             for name, each in declarations.items()
         ]
-        return _table(["Function", "Arguments", "Values", "Meaning"], rows)
+        return markdown_table(["Function", "Arguments", "Values", "Meaning"], rows)
     entries = [
         f"{name} {_synopsis(each)} -> {', '.join(each.values)}\n    {_summary(each)}"
         for name, each in declarations.items()
@@ -130,11 +161,11 @@ def _exact_text(argument: Any) -> Any:
     return list(map(_exact_text, argument)) if isinstance(argument, tuple) else str(argument)
 
 
-def _report(function: str, arguments: dict[str, Any], result: Any, output: Format) -> str:
+def _report(function: str, arguments: dict[str, Any], result: Any, form: TableFormat | None) -> str:
     from kenzan.reference._result import bracketed
 
     values = result.as_strings()
-    if output is Format.JSON:
+    if form is TableFormat.JSON:
         record = {
             "schema": _SCHEMA,
             "version": __version__,
@@ -145,10 +176,25 @@ def _report(function: str, arguments: dict[str, Any], result: Any, output: Forma
             "values": values,
         }
         return json.dumps(record, indent=2)
-    count = f"{result.digits} significant digit{'s' * (result.digits > 1)}"
-    promise = f"{count}, {'certified' if result.certified else 'not certified'}"
-    if output is Format.MARKDOWN:
+    promise = _promise(result)
+    if form is TableFormat.MARKDOWN:
         rows = [[f"`{name}`", bracketed(text)] for name, text in values.items()]
-        return f"{_table(['Name', 'Value'], rows)}\n\n`{function}`: {promise}."
+        return f"{markdown_table(['Name', 'Value'], rows)}\n\n`{function}`: {promise}."
     lines = [f"{name} = {bracketed(text)}" for name, text in values.items()]
     return "\n".join([*lines, f"({promise})"])
+
+
+def _table_report(table: Any, form: TableFormat | None) -> str:
+    if form is TableFormat.JSON:
+        return table.to_json()
+    if form is TableFormat.MARKDOWN:
+        cells = markdown_table(table.columns, table.cells())
+        return f"{cells}\n\n`{table.function}`: {_promise(table)}."
+    if form is TableFormat.TEXT:
+        return f"{text_table(table.columns, table.cells())}\n({_promise(table)})"
+    return table.to_csv()
+
+
+def _promise(computed: Any) -> str:
+    count = f"{computed.digits} significant digit{'s' * (computed.digits > 1)}"
+    return f"{count}, {'certified' if computed.certified else 'not certified'}"

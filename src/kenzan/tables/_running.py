@@ -1,0 +1,154 @@
+"""Evaluating many cases: in this process while that is quick, and then in workers."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+from kenzan.errors import InputError, KenzanError
+from kenzan.reference import Result, _catalogue
+from kenzan.tables._limits import MAX_JOBS, MAX_TOTAL_DIGITS
+from kenzan.tables._reading import Case
+from kenzan.tables._writing import exact_text
+
+Function = str | Callable[..., Result]
+Progress = Callable[[int, int], None]
+
+# Workers take about this long to start.
+_SECONDS_ALONE = 0.5
+_SECONDS_A_BATCH = 0.25
+_BATCHES_A_WORKER = 4
+
+
+@dataclass(frozen=True)
+class Row:
+    """One case and its reference values.
+
+    `number` is the row in the source, as a spreadsheet counts, or the position in a list or a grid.
+    `arguments` are exact strings, or nested lists of them.
+    """
+
+    number: int
+    arguments: dict[str, Any]
+    result: Result
+
+
+@dataclass(frozen=True)
+class BadRow:
+    """A case that gave no value. `place` is "row 7", and the point of the grid if there is one."""
+
+    number: int
+    place: str
+    error: KenzanError
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.error}"
+
+
+def error_records(bad_rows: Iterable[BadRow]) -> list[dict[str, Any]]:
+    return [{"row": bad.number, "message": str(bad)} for bad in bad_rows]
+
+
+def resolved(function: Function) -> tuple[str, Any]:
+    """A reference function's full name, and the function."""
+    if isinstance(function, str):
+        return function, _catalogue.function(function)
+    if not hasattr(function, "declaration"):
+        raise InputError(f"{function!r} is not a function of kenzan.reference")
+    paper = function.__module__.removeprefix("kenzan.reference.").partition(".")[0]
+    return f"{paper}.{function.__name__}", function
+
+
+def evaluated(
+    function: Any, cases: list[Case], digits: int, jobs: int | None, progress: Progress | None
+) -> list[Row | BadRow]:
+    """The outcome of each case, in order."""
+    if jobs is not None and not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"the number of jobs must be from 1 to {MAX_JOBS}")
+    if len(cases) * len(function.declaration.values) * digits > MAX_TOTAL_DIGITS:
+        raise InputError(
+            f"the table would hold more than {MAX_TOTAL_DIGITS:,} digits: ask for fewer"
+        )
+    report = progress or (lambda done, total: None)
+    jobs = jobs or _default_jobs()
+    outcomes: list[Row | BadRow] = []
+    report(0, len(cases))
+    start = time.perf_counter()
+    for case in cases:
+        outcomes.append(_outcome(function, case, digits))
+        report(len(outcomes), len(cases))
+        spent, left = time.perf_counter() - start, len(cases) - len(outcomes)
+        each = spent / len(outcomes)
+        if jobs > 1 and left > 1 and min(spent, left * each / 2) >= _SECONDS_ALONE:
+            size = max(1, int(min(_SECONDS_A_BATCH / each, left / jobs / _BATCHES_A_WORKER)))
+            batches = [cases[at : at + size] for at in range(len(outcomes), len(cases), size)]
+            with closing(_in_workers(function, batches, digits, jobs)) as finished:
+                for outcome in finished:
+                    outcomes.append(outcome)
+                    report(len(outcomes), len(cases))
+            break
+    return outcomes
+
+
+def _outcome(function: Any, case: Case, digits: int) -> Row | BadRow:
+    if case.fault:
+        return BadRow(case.row, case.place, InputError(case.fault))
+    try:
+        arguments = function.declaration.read(case.arguments)
+        result = function(**arguments, digits=digits)
+    except KenzanError as error:
+        # A copy, because the traceback would keep the whole computation alive.
+        return BadRow(case.row, case.place, type(error)(*error.args))
+    return Row(case.row, {name: exact_text(value) for name, value in arguments.items()}, result)
+
+
+def _outcomes(function: Any, cases: list[Case], digits: int) -> list[Row | BadRow]:
+    return [_outcome(function, case, digits) for case in cases]
+
+
+def _in_workers(
+    function: Any, batches: list[list[Case]], digits: int, jobs: int
+) -> Generator[Row | BadRow, None, None]:
+    import multiprocessing
+
+    from pebble import ProcessExpired, ProcessPool
+
+    context: Any = multiprocessing.get_context("spawn")
+    pool = ProcessPool(min(jobs, len(batches)), initializer=_prepare, context=context)
+
+    def collected(batches: list[list[Case]]) -> Iterator[Row | BadRow]:
+        futures = [pool.schedule(_outcomes, [function, batch, digits]) for batch in batches]
+        for batch, future in zip(batches, futures, strict=True):
+            try:
+                yield from future.result()
+            except ProcessExpired:
+                if len(batch) > 1:
+                    yield from collected([[case] for case in batch])
+                else:
+                    error = KenzanError("its worker process crashed")
+                    yield BadRow(batch[0].row, batch[0].place, error)
+
+    try:
+        yield from collected(batches)
+    finally:
+        pool.stop()
+        pool.join()
+
+
+def _default_jobs() -> int:
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return min(8, len(usable) if usable else os.cpu_count() or 1)
+
+
+def _prepare() -> None:
+    import multiprocessing
+
+    def end_with_parent() -> None:
+        if (parent := multiprocessing.parent_process()) is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
