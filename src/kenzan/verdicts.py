@@ -1,8 +1,12 @@
 """Verdicts and their evidence, as plain data that needs no SymPy to read or to show."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Protocol, TypeVar
+
+from kenzan._names import suggest
+from kenzan.errors import InputError
 
 __all__ = [
     "Audit",
@@ -31,8 +35,17 @@ class Verdict(StrEnum):
         return self in (Verdict.PROVED, Verdict.CONFIRMED)
 
 
+class _Displayed:
+    """Shown in Jupyter with typeset mathematics."""
+
+    def _repr_markdown_(self) -> str:
+        from kenzan.report._jupyter import markdown
+
+        return markdown(self)
+
+
 @dataclass(frozen=True)
-class Formula:
+class Formula(_Displayed):
     """A formula on one line, typeset for a terminal, and in LaTeX (`None` for plain words)."""
 
     text: str
@@ -63,7 +76,7 @@ class Counterexample:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Judgement:
+class Judgement(_Displayed):
     """A verdict on one statement, with the evidence for it."""
 
     verdict: Verdict
@@ -84,7 +97,7 @@ class Judgement:
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(_Displayed):
     """One recorded step of a derivation."""
 
     text: str
@@ -92,7 +105,7 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class Outcome(_Displayed):
     """A claim of a paper beside the judgement that it got on this run."""
 
     paper: str
@@ -133,7 +146,7 @@ class PaperInfo:
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(_Displayed):
     """The outcomes of one run, in the order of the derivations."""
 
     papers: tuple[PaperInfo, ...] = ()
@@ -154,3 +167,51 @@ class Audit:
         """How many of one paper's claims got each verdict."""
         verdicts = [outcome.verdict for outcome in self.outcomes if outcome.paper == paper]
         return {verdict: verdicts.count(verdict) for verdict in Verdict}
+
+    def select(self, *labels: str) -> "Audit":
+        """The part of this audit that has these labels."""
+        wanted = {outcome.label for label in labels for outcome in _labelled(self.outcomes, label)}
+        outcomes = tuple(outcome for outcome in self.outcomes if outcome.label in wanted)
+        names = {outcome.paper for outcome in outcomes}
+        return Audit(tuple(paper for paper in self.papers if paper.name in names), outcomes)
+
+    def claim(self, label: str, title: str = "") -> Outcome:
+        """The outcome with this label. Where several share it, `title` is any part of its title."""
+        return _only(self.outcomes, label, title)
+
+
+class _Titled(Protocol):
+    @property
+    def label(self) -> str: ...
+    @property
+    def title(self) -> str: ...
+
+
+_Claim = TypeVar("_Claim", bound=_Titled)
+
+
+def _plain(label: str) -> str:
+    return label.strip().removeprefix("(").removesuffix(")").casefold()
+
+
+def _labelled(claims: Sequence[_Claim], label: str) -> list[_Claim]:
+    if not isinstance(label, str):
+        raise InputError(f'a label is text such as "33" or "Table 1", not {label!r}')
+    found = [claim for claim in claims if _plain(claim.label) == _plain(label)]
+    if not found:
+        known = [claim.label for claim in claims]
+        raise InputError(f"no claim is labelled {label!r}{suggest(label, known)}")
+    return found
+
+
+def _only(claims: Sequence[_Claim], label: str, title: str) -> _Claim:
+    labelled = _labelled(claims, label)
+    found = [claim for claim in labelled if claim.title == title] or [
+        claim for claim in labelled if title.casefold() in claim.title.casefold()
+    ]
+    if len(found) != 1:
+        titles = ", ".join(repr(claim.title) for claim in found or labelled)
+        cause = f"{len(found)} claims" if found else "no claim"
+        titled = f" with {title!r} in the title" if title else ""
+        raise InputError(f"{cause} labelled {label!r}{titled}: choose by title among {titles}")
+    return found[0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from html import escape
 from typing import Any, NoReturn, Self
 
 from flint import arb, fmpz
@@ -73,6 +74,15 @@ def bracketed(strings: Any) -> str:
     return strings if isinstance(strings, str) else f"[{', '.join(map(bracketed, strings))}]"
 
 
+def _html(strings: Any) -> str:
+    """A decimal string, with a vector as a column and a matrix as a grid."""
+    if isinstance(strings, str):
+        return f'<code style="word-break:break-all;white-space:normal">{escape(strings)}</code>'
+    rows = (row if isinstance(row, list) else [row] for row in strings)
+    lines = ("".join(f"<td>{_html(entry)}</td>" for entry in row) for row in rows)
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>" if strings else "none"
+
+
 class Result:
     """The named values of a reference function. They unpack in order, and cannot be changed.
 
@@ -140,3 +150,11 @@ class Result:
     def __repr__(self) -> str:
         fields = (f"{name}={bracketed(text)}" for name, text in self.as_strings().items())
         return f"Result({', '.join(fields)})"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th>{escape(name)}</th><td style="text-align:left">{_html(text)}</td></tr>'
+            for name, text in self.as_strings().items()
+        )
+        status = f"{self.digits} digits, {'certified' if self.certified else 'not certified'}"
+        return f"<table>{rows}</table><p><small>{status}</small></p>"
