@@ -11,14 +11,14 @@ from typing import Any
 from pebble import ProcessExpired
 
 from kenzan._names import suggest
+from kenzan._workers import MOST_JOBS
 from kenzan.errors import InputError, KenzanError
 from kenzan.prove._loading import bundled, locate
 from kenzan.prove._tasks import Entry, judge_claim, list_claims
 from kenzan.prove._workers import default_jobs, workers
-from kenzan.verdicts import Audit, Outcome, PaperInfo
+from kenzan.verdicts import Audit, Outcome, PaperInfo, _plain
 
 TIME_LIMIT = 120.0
-MOST_JOBS = 256
 _LEAST_TIME_TO_LOAD = 60.0
 _LONGEST_TIME_LIMIT = 1e6
 
@@ -98,10 +98,6 @@ def _chosen(listed: list[tuple[PaperInfo, list[Entry]]], labels: list[str]) -> l
             raise InputError(f"no claim is labelled {label!r}{suggest(label, known.values())}")
     wanted = set(map(_plain, labels)) or set(known)
     return [entry for entry in entries if _plain(entry.pending.label) in wanted]
-
-
-def _plain(label: str) -> str:
-    return label.strip().removeprefix("(").removesuffix(")").casefold()
 
 
 def _outcome(entry: Entry, future: Future[Outcome], time_limit: float) -> Outcome:

@@ -1,66 +1,10 @@
-"""Processes that a time limit can kill, and that never outlive their parent."""
+"""Workers that have the prover loaded."""
 
-import multiprocessing
-import os
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from functools import partial
 
-from pebble import ProcessPool
+from kenzan import _workers
+from kenzan._workers import default_jobs
 
-MEMORY_LIMIT = 4 << 30
+__all__ = ["default_jobs", "workers"]
 
-
-def default_jobs() -> int:
-    """One worker for each processor that this process may use, up to eight."""
-    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-    return min(8, len(usable) if usable else os.cpu_count() or 1)
-
-
-@contextmanager
-def workers(jobs: int) -> Iterator[ProcessPool]:
-    """A pool whose processes are all gone when the block ends, however it ends."""
-    # Spawned, not forked: the pool replaces a killed worker from a thread.
-    context = multiprocessing.get_context("spawn")
-    with _fixed_hash_seed():
-        pool = ProcessPool(max_workers=jobs, initializer=_prepare, context=context)
-        try:
-            yield pool
-        finally:
-            pool.stop()
-            pool.join()
-
-
-@contextmanager
-def _fixed_hash_seed() -> Iterator[None]:
-    """SymPy iterates over sets, so the form of its results can depend on the hash seed."""
-    previous = os.environ.get("PYTHONHASHSEED")
-    os.environ["PYTHONHASHSEED"] = "0"
-    try:
-        yield
-    finally:
-        if previous is None:
-            del os.environ["PYTHONHASHSEED"]
-        else:
-            os.environ["PYTHONHASHSEED"] = previous
-
-
-def _prepare() -> None:
-    # What a derivation prints must not land in the report.
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    if sys.platform == "linux":
-        import resource
-
-        with suppress(ValueError):  # the limit is lower already
-            resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
-    # Imported here, so that the first claim's time limit does not pay for it.
-    import kenzan.prove._judge  # noqa: F401
-
-
-def _end_with_parent() -> None:
-    if (parent := multiprocessing.parent_process()) is not None:
-        parent.join()
-        os._exit(1)
+workers = partial(_workers.workers, preload="kenzan.prove._judge")
