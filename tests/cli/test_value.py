@@ -1,5 +1,8 @@
+import io
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 
@@ -8,6 +11,7 @@ import pytest
 import kenzan.reference
 from kenzan import __version__
 from kenzan.cli import main
+from kenzan.reference import _catalogue
 
 PAPER = '''
 import sys
@@ -73,7 +77,8 @@ def process(folder):
     script = f"""
 import atexit, sys, kenzan.cli, kenzan.reference
 kenzan.reference.__path__.append({str(folder)!r})
-atexit.register(lambda: sys.stderr.write(" ".join({{"sympy", "numpy"}} & set(sys.modules))))
+HEAVY = {{"sympy", "numpy", "openpyxl", "pebble", "kenzan.tables"}}
+atexit.register(lambda: sys.stderr.write(" ".join(HEAVY & set(sys.modules))))
 kenzan.cli.main()
 """
     return [sys.executable, "-c", script, "value"]
@@ -127,6 +132,64 @@ def test_help_and_version(run):
     assert run("--version") == (0, f"kenzan {__version__}\n", "")
 
 
+@pytest.mark.parametrize(
+    "name", [name for paper in _catalogue.papers() for name in _catalogue.functions(paper)]
+)
+def test_each_functions_help_has_its_source_its_arguments_and_an_example_that_runs(run, name):
+    _, out, _ = run("value", name, "--help")
+    declaration = _catalogue.function(name).declaration
+    formula, source = out.partition("\nArguments:")[0], out.partition("\nSource:\n")[2]
+    assert re.search(r"\(\d+([.-]\d+)?\)|Proposition \d", formula)
+    assert name.partition(".")[0].title() in source
+    for argument, kind in declaration.arguments.items():
+        assert f"    {argument}: {kind.meaning}; {kind.domain}" in out
+    example = out.partition("\nExample:\n")[2].partition("\n\n")[0]
+    program, *arguments = shlex.split(example.replace("\\\n", ""))
+    status, values, err = run(*arguments)
+    assert (program, status, err) == ("kenzan", 0, "")
+    assert re.findall(r"(?m)^(\w+) = ", values) == list(declaration.values)
+
+
+def test_a_table_keeps_its_good_rows(run, folder):
+    (cases := folder / "cases.csv").write_text("lam,note\n4,a\n-1,b\n9,c\n")
+    status, out, err = run("value", "toy.roots", "--from", str(cases), "shift=0", "--digits=2")
+    assert status == 2
+    assert out.splitlines() == [
+        "lam,shift,root,third,function,digits,certified,version",
+        f"4,0,2.0,1.3,toy.roots,2,true,{__version__}",
+        f"9,0,3.0,3.0,toy.roots,2,true,{__version__}",
+    ]
+    assert err.splitlines() == [
+        "kenzan: note: columns not used: 'note'",
+        "kenzan: error: row 3: lam must be a real number >= 0, not -1",
+    ]
+
+
+def test_a_table_from_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b'K\n"[[1, 2], [3, 4]]"\n')))
+    _, out, _ = run("value", "toy.echo", "--from", "-", "--digits=1", "--format=json")
+    assert json.loads(out)["cases"][0]["values"] == {"same": [["1", "2"], ["3", "4"]]}
+
+
+def test_a_grid_for_reading(run):
+    grid = ["value", "toy.roots", "lam=1:4:3", "--digits=2"]
+    assert run(*grid, "--format=text")[1] == (
+        "lam  shift  root  third\n1    0      1.0   0.33\n4    0      2.0   1.3\n"
+        "(2 significant digits, certified)\n"
+    )
+    assert "| 4 | 0 | 2.0 | 1.3 |" in run(*grid, "--format=markdown")[1]
+
+
+def test_a_file_is_written_in_the_form_of_its_suffix_and_is_not_lost(run, folder):
+    path = folder / "values.json"
+    assert run("value", "toy.roots", "lam=1:3:1", "-o", str(path)) == (0, "", "")
+    written = path.read_text()
+    assert len(json.loads(written)["cases"]) == 3
+    assert run("value", "toy.roots", "--from", str(path), "-o", str(path))[0] == 2
+    assert run("value", "toy.roots", "lam=-2:-1:1", "-o", str(path))[0] == 2
+    assert path.read_text() == written
+
+
 def test_papers_load_on_first_use(run):
     assert "kenzan.reference.toy" not in sys.modules
     assert "toy" in dir(kenzan.reference)
@@ -153,6 +216,12 @@ def test_papers_load_on_first_use(run):
         (["roots"], 2, "did you mean 'toy.roots'"),
         (["_result.Value"], 2, "unknown paper"),
         (["toy", "lam=1"], 2, "is a paper"),
+        (["toy.roots", "--from=absent.csv"], 2, "cannot read absent.csv"),
+        (["--from=absent.csv"], 2, "needs a function"),
+        (["toy.roots", "lam=1", "--sheet=a"], 2, "--from"),
+        (["toy.roots", "lam=1", "-o", "values.xlsx"], 2, "--format"),
+        (["toy.roots", "lam=1", "-o", "."], 2, "not a file"),
+        (["toy.fail", "how=1:1:1"], 3, "row 1 (how=1): there is none"),
         (["toy.fail", "how=1"], 3, "there is none"),
         (["toy.fail", "how=0"], 3, "cannot be told from zero"),
     ],
@@ -170,7 +239,7 @@ def test_ctrl_c(run):
     assert (status, out, err.strip()) == (130, "", "")
 
 
-def test_neither_sympy_nor_numpy_is_imported(process):
+def test_one_value_imports_nothing_heavy(process):
     done = subprocess.run([*process, "toy.roots", "lam=2"], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
 

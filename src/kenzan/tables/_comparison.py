@@ -11,7 +11,6 @@ from flint import fmpq
 
 from kenzan import __version__
 from kenzan._text import printable
-from kenzan.certify._driver import checked_digits
 from kenzan.errors import InputError
 from kenzan.reference._function import DEFAULT_DIGITS
 from kenzan.tables._digits import Agreement, badness, worst_agreement
@@ -239,7 +238,9 @@ def assert_digits(
 
 def _precision(declaration: Any, min_digits: int) -> tuple[int, int]:
     """The most digits to count, and those of the reference values."""
-    most = max(DEFAULT_DIGITS, checked_digits(min_digits, declaration.max_digits))
+    if type(min_digits) is not int or not 1 <= min_digits <= declaration.max_digits:
+        raise InputError(f"min_digits must be an integer from 1 to {declaration.max_digits:,}")
+    most = max(DEFAULT_DIGITS, min_digits)
     return most, min(most + _GUARD_DIGITS, declaration.max_digits)
 
 
