@@ -9,6 +9,10 @@ import hashlib
 import sys
 from pathlib import Path
 
+from kenzan.reading import CheckedStep
+from kenzan.reading._check import Reader
+from kenzan.reading._steps import Step
+
 SEED = "kenzan-1"
 
 # The folder's name, and the documents in it.
@@ -18,6 +22,7 @@ REPOSITORIES = {
     "SolvingMicroDSOPs": ["*.tex"],
     "actuar": ["vignettes/*.Rnw"],
 }
+MAIN_DOCUMENTS = {"SolvingMicroDSOPs": "SolvingMicroDSOPs.tex"}
 
 
 def is_aside(repository: str, file: str) -> bool:
@@ -34,6 +39,19 @@ def documents(part: str, clones: list[Path]) -> list[tuple[Path, str]]:
         for pattern in REPOSITORIES[clone.name]
         for file in sorted(path.relative_to(clone).as_posix() for path in clone.glob(pattern))
         if is_aside(clone.name, file) == (part == "aside")
+    ]
+
+
+def planned(part: str, clones: list[Path]) -> list[CheckedStep | Step]:
+    """The steps of one part. A LaTeX file is read through the main document, for its macros."""
+    wanted = {clone / file for clone, file in documents(part, clones)}
+    main = [clone / MAIN_DOCUMENTS[clone.name] for clone in clones if clone.name in MAIN_DOCUMENTS]
+    reader = Reader()
+    reader.add_paths([*main, *sorted(path for path in wanted if path.suffix != ".tex")])
+    return [
+        each
+        for each in reader.planned
+        if Path((each.entry if isinstance(each, Step) else each).file) in wanted
     ]
 
 

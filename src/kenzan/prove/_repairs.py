@@ -164,9 +164,20 @@ class _Editor(Generic[T]):
             if shape == "mul" and terms.shape(part) == "pow" and before:
                 power = build("pow", build("mul", before[-1], inner[0]), inner[1])
                 yield build("mul", *before[:-1], power, *after)
+            if shape == "add" and len(parts) == 2 and (power := self._power_in(part)):
+                yield build("pow", build("add", *before, power[0], *after), power[1])
         if shape == "pow" and terms.shape(parts[0]) in ("mul", "add"):
             *first, last = terms.parts(parts[0])
             yield build(terms.shape(parts[0]), *first, build("pow", last, parts[1]))
+
+    def _power_in(self, term: T) -> tuple[T, T] | None:
+        """A term without the power of its last factor, and that power's exponent."""
+        shape, parts = self._terms.shape(term), self._terms.parts(term)
+        if shape == "pow":
+            return parts[0], parts[1]
+        if shape in ("mul", "neg") and (inner := self._power_in(parts[-1])):
+            return self._terms.build(shape, *parts[:-1], inner[0]), inner[1]
+        return None
 
     def _extended(self, term: T, more: list[T]) -> T:
         """A product whose last factor, or a minus whose operand, takes in more terms."""

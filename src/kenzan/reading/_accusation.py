@@ -15,7 +15,7 @@ from kenzan.reading._tree import Node, has, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 
-_OPERATIONS = ("sum", "prod", "integral", "derivative", "limit", "at")
+OPERATIONS = ("sum", "prod", "integral", "derivative", "limit", "at")
 _UNKNOWN = ("call", "opaque", "expectation")
 _OF_FORM = ("sign", "exponent", "number", "bracket")
 _NO_COINCIDENCE = 9  # symbols and numbers in a step that one edit turns into an identity
@@ -52,7 +52,7 @@ def is_stated_as_true(trial: Trial) -> bool:
     step = trial.step
     if Cue.EQUATION in step.cues and Cue.IDENTITY not in step.cues:
         return False
-    is_operation = any(has(side, *_OPERATIONS) for side in trial.sides)
+    is_operation = any(has(side, *OPERATIONS) for side in trial.sides)
     return step.entry.step > 1 or is_operation or Cue.IDENTITY in step.cues
 
 
@@ -103,11 +103,15 @@ def is_slip(trial: Trial, mend: Mend) -> bool:
     """Whether one edit making it an identity shows that an identity was meant."""
     if (
         any(side.kind in ("atom", *_UNKNOWN) for side in trial.sides)
-        and not any(has(side, *_OPERATIONS) for side in trial.sides)
+        and not any(has(side, *OPERATIONS) for side in trial.sides)
         and (trial.step.entry.step == 1 or _size(trial.sides) < 5)
     ):
         return False
     if mend.edit.kind not in _OF_FORM and not _has_same_terms(trial):
+        return False
+    if mend.edit.kind == "symbol" and _is_mean_of(mend.edit.old, mend.edit.new):
+        return False
+    if mend.edit.kind == "factor" and _may_be_one(mend.edit):
         return False
     if any(is_special_case(rule) and not rule.fact.is_near for rule in trial.model.used):
         return False
@@ -115,6 +119,22 @@ def is_slip(trial: Trial, mend: Mend) -> bool:
         return True
     is_supposed = Cue.EQUATION in trial.step.cues and trial.step.entry.step == 1
     return _size(trial.sides) >= _NO_COINCIDENCE and not is_supposed
+
+
+def _is_mean_of(one: Node, other: Node) -> bool:
+    """Within a sum, the data and their mean are often interchangeable."""
+    plain, barred = sorted((one.text.partition("_")[0], other.text.partition("_")[0]), key=len)
+    return barred == rf"\bar{{{plain}}}"
+
+
+def _may_be_one(edit: Edit[Node]) -> bool:
+    """Whether a lost factor could be a total probability, or a sum of shares such as p + q."""
+    old, new = (
+        set(n.args) | {n} if n.kind in ("mul", "div") else {n} for n in (edit.old, edit.new)
+    )
+    changed = (old ^ new) - {edit.old, edit.new}
+    is_total = any(factor.kind in ("sum", "integral") for factor in changed)
+    return is_total or any(f.kind == "add" and not has(f, "number", "neg") for f in changed)
 
 
 def mends(trial: Trial, *, every_kind: bool) -> Iterator[Mend]:

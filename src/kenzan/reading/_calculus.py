@@ -240,6 +240,9 @@ class Calculus(ABC):
             domain = self._domain(expression, x)
             sides = side or ("+" if target.is_infinite else "+-")
             found = {proved_limit(expression, x, target, each, domain) for each in sides}
+            if found == {None} and target == oo:  # as for (1 + r/m)^m
+                near_zero = _as_exponentials(expression.xreplace({x: 1 / x}), x)
+                found = {proved_limit(near_zero, x, sympy.S.Zero, "+", domain)}
             if len(found) == 1 and (value := found.pop()) is not None:
                 return value
             raise UnsupportedError("a limit was not found")
@@ -260,6 +263,13 @@ class Calculus(ABC):
                 for coefficient, kernel in parts
             )
         )
+
+
+def _as_exponentials(expression: Expr, x: Dummy) -> Expr:
+    return expression.replace(
+        lambda node: node.is_Pow and node.base.has(x) and node.exp.has(x),
+        lambda node: sympy.exp(node.exp * sympy.log(node.base), evaluate=False),
+    )
 
 
 def _pattern(first: Node, last: Node, ends: set[tuple[Node, Node]]) -> Node:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field, replace
@@ -17,7 +17,7 @@ from kenzan.reading import _files as files
 from kenzan.reading._document import Document, Passage
 from kenzan.reading._macros import Macros
 from kenzan.reading._markdown import read_markdown, read_notebook
-from kenzan.reading._results import Check, CheckedStep
+from kenzan.reading._results import Check, CheckedStep, StepVerdict
 from kenzan.reading._settings import Settings, load_settings
 from kenzan.reading._steps import Step, plan
 from kenzan.reading._tex import TexReader
@@ -51,7 +51,7 @@ def check(
         reader.add_text(text, "<stdin>")
     for place, identity in enumerate(identities, start=1):
         reader.add_identity(identity, place)
-    steps = judged(reader.planned, time_limit, jobs, progress)
+    steps = without_echoes(judged(reader.planned, time_limit, jobs, progress))
     return Check(files=tuple(reader.names), steps=tuple(steps), problems=tuple(reader.problems))
 
 
@@ -176,6 +176,26 @@ def judged(
                 done += 1
                 if progress:
                     progress(done, total)
+
+
+def without_echoes(steps: Iterable[CheckedStep]) -> Iterator[CheckedStep]:
+    """A step is not blamed for failing with a definition that is itself refuted."""
+    doubted: set[tuple[str, str]] = set()
+    for step in steps:
+        if step.verdict is StepVerdict.REFUTED:
+            sources = (use.rpartition(" (")[0].partition(" = ")[2] for use in step.using)
+            if any((step.file, source) in doubted for source in sources):
+                reason = "it rests on a formula that is refuted above"
+                step = replace(
+                    step,
+                    verdict=StepVerdict.UNDECIDED,
+                    evidence=reason,
+                    counterexample=None,
+                    repair=None,
+                )
+            else:
+                doubted.update((step.file, side) for side in step.reading.split(" = "))
+        yield step
 
 
 def _judge(step: Step, seconds: float) -> CheckedStep:

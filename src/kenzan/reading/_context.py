@@ -7,10 +7,12 @@ from itertools import pairwise
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._printer import latex
 from kenzan.reading._symbols import core, is_bracket, is_head
-from kenzan.reading._tree import EMPTY, Node, has, letters, walk
+from kenzan.reading._tree import EMPTY, ONE, Node, has, letters, make, walk
 
 _KEPT_PER_SYMBOL = 8
 _MOST_FACTS = 28
+DECLARED, USUAL = 0, -1
+"""The lines of facts that are on no line of the document."""
 _RECENT = 12  # formulas
 
 
@@ -82,6 +84,21 @@ def facts_of(sides: list[Node], relations: list[str], template: Fact) -> list[Fa
         for left, right in dict.fromkeys(pairs or [(first, last)])
         if stems(left) | stems(right) and "list" not in (left.kind, right.kind)
     ]
+
+
+def sample_means(sides: tuple[Node, ...]) -> list[Fact]:
+    r"""What `\bar{x}` usually is, beside a sum of `x_i`, though a document may never say so."""
+    parts = [part for side in sides for part in walk(side)]
+    sums = [part for part in parts if part.text == r"\sum" and part.args[0].text == "="]
+    found = []
+    for mean in dict.fromkeys(part for part in parts if part.text == r"\bar"):
+        for operator in sums:
+            datum = make("scripts", mean.args[0], operator.args[0].args[0], EMPTY)
+            if datum in parts and operator.args[1] != EMPTY and operator.args[0].args[1] == ONE:
+                total = Node("factors", "~", (operator, datum))
+                found.append(Fact(mean, make("frac", total, operator.args[1]), USUAL, -2))
+                break
+    return found
 
 
 def conditions_of(sides: list[Node], relations: list[str]) -> list[Node]:

@@ -23,6 +23,7 @@ _ENDS = (
     | words.CONNECTIVES
     | (_SEPARATORS.keys() - {"|", r"\|"})
 )
+_INDEX_MARKS = (r"\bullet", r"\cdot")
 _POSTFIXES = {"'": "'", "!": "!", r"\%": "%"}
 _TABLES = {"pmatrix": "( )", "bmatrix": "[ ]", "Bmatrix": r"\{ \}", "vmatrix": "| |"}
 
@@ -228,6 +229,10 @@ class _Parser:
     def _script(self, inside: list[str]) -> Node:
         if not inside:
             return EMPTY
+        is_flat = all(t in _INDEX_MARKS or _is_name(t) or t.isdigit() for t in inside)
+        if is_flat and len(inside) > 1 and _is_dotted(inside):
+            parts = tuple(parse([token], self._depth) for token in inside)
+            return Node("factors", " ".join("~" * (len(parts) - 1)), parts)
         try:
             return parse(inside, self._depth)
         except _TooDeepError:
@@ -352,6 +357,11 @@ class _Parser:
         if condition[:1] in ([r"\text{if}"], [r"\text{for}"], [r"\text{when}"]):
             condition = condition[1:]
         return make("row", parse(_trimmed(value), self._depth), self._script(condition))
+
+
+def _is_dotted(script: list[str]) -> bool:
+    r"""Whether dots stand for indices that are summed over, as in `y_{i \bullet k}`."""
+    return r"\bullet" in script or r"\cdot" in (script[0], script[-1])
 
 
 def _trimmed(cell: list[str]) -> list[str]:

@@ -13,6 +13,7 @@ from kenzan.reading import _accusation as accusation
 from kenzan.reading._accusation import Mend
 from kenzan.reading._choices import Choices, readings
 from kenzan.reading._clock import OutOfTimeError, within
+from kenzan.reading._context import DECLARED, USUAL
 from kenzan.reading._cues import Cue
 from kenzan.reading._edits import TreeTerms
 from kenzan.reading._meaning import meant
@@ -30,8 +31,9 @@ from kenzan.verdicts import Judgement, Verdict
 
 _MOST_RULE_SETS = 20
 _RULE_SETS_OF_OTHER_READINGS = 3
+_RULE_SETS_OF_AN_EQUATION = 6
 _MOST_SEARCHES = 3
-_TRUNCATED = 2.0  # cutting digits off moves a decimal twice as far as rounding it
+_TRUNCATED = 1.999  # cutting digits off moves a decimal twice as far as rounding it
 _ASSUME = "state the relation or the domain in a comment, such as `kenzan: assume q = 1 - p`"
 _IDENTITY = "if it is meant for all values, put the comment `kenzan: identity` before it"
 
@@ -81,6 +83,10 @@ class _Judge:
             rules = rules_of(step, choices)
             self._rules = self._rules if place else rules
             most = _RULE_SETS_OF_OTHER_READINGS if place else _MOST_RULE_SETS
+            if step.entry.step == 1 and not any(
+                has(side, *accusation.OPERATIONS) for side in sides
+            ):
+                most = min(most, _RULE_SETS_OF_AN_EQUATION)
             for chosen in islice(rule_sets(rules, sides), most):
                 self._try(choices, sides, chosen, is_likeliest=not place)
         return self._after_failing()
@@ -110,7 +116,8 @@ class _Judge:
             if look is Look.BLANK and is_likeliest and not rules:
                 self._obstacle = self._obstacle or "no point was found at which it has a value"
             is_failure = look is Look.DIFFERS or (look is Look.VARIES and self._is_for_all)
-            if is_failure and is_likeliest and trial.model.used == set(rules):
+            is_sound = trial.model.used == set(rules) and all(map(_may_accuse, rules))
+            if is_failure and is_likeliest and is_sound:
                 if not setting.is_formal and not is_of_size_one and setting.arrays != "general":
                     self._failures.append(trial)
             last = trial if not is_of_size_one else last
@@ -121,7 +128,7 @@ class _Judge:
 
     def _settings(self, sides: tuple[Node, ...], rules: tuple[Rule, ...]) -> Iterator[Setting]:
         trees = [*sides, *(rule.right for rule in rules)]
-        if involves_arrays(sides, self._step.symbols):
+        if involves_arrays(trees, self._step.symbols):
             yield from (Setting(rules, arrays=kind) for kind in ("general", "symmetric", ""))
             return
         is_open = [has(t, "integral", "limit", "at") or r"\infty" in latex(t) for t in trees]
@@ -259,8 +266,10 @@ class _Judge:
             return ""
         if Cue.UNTRUE in step.cues:
             return "the text does not present it as exactly true"
-        if accusation.may_be_complex(first.sides) or _holds_if_imaginary(first):
-            return "it may be about complex numbers"
+        if accusation.may_be_complex(first.sides) or _holds_with_units(first):
+            return "i may be the imaginary unit, or I an identity matrix"
+        if "±" in first.model.lengths:
+            return "its ± signs may not be meant to match"
         if accusation.is_change_of_unit(first):
             return "it may change units"
         if any(_holds_unconditionally(trial) for trial in self._failures[:_MOST_SEARCHES]):
@@ -342,11 +351,22 @@ def _qualified(trial: Trial, evidence: str) -> str:
 def _is_reliable(rule: Rule) -> bool:
     fact = rule.fact
     is_lasting = not is_special_case(rule) or fact.is_near or (fact.is_firm and fact.is_sole)
-    return fact.is_current and (is_lasting or not fact.line)
+    return fact.is_current and (is_lasting or fact.line == DECLARED)
+
+
+def _may_accuse(rule: Rule) -> bool:
+    """A relation among unknown terms is solved for one of them, which is too loose a use of it."""
+    is_plain = not any(
+        has(side, "call", "opaque", "expectation") for side in (rule.left, rule.right)
+    )
+    is_named = rule.is_definition or rule.left.kind == "expectation"
+    return _is_reliable(rule) and (is_named or is_plain)
 
 
 def _cited(rule: Rule) -> str:
-    place = f"line {rule.fact.line}" if rule.fact.line else "declared"
+    place = {DECLARED: "declared", USUAL: "as is usual"}.get(
+        rule.fact.line, f"line {rule.fact.line}"
+    )
     return f"{latex(rule.left)} = {latex(rule.right)} ({place})"
 
 
@@ -359,8 +379,9 @@ def _distance(trial: Trial) -> tuple[int, int]:
     return len(left ^ right), len(trial.setting.rules)
 
 
-def _holds_if_imaginary(trial: Trial) -> bool:
+def _holds_with_units(trial: Trial) -> bool:
     units = {symbol: sympy.I for symbol in trial.screen.symbols if symbol.name in ("i", "j")}
+    units |= {s: sympy.S.One for s in trial.screen.symbols if s.name.partition("_")[0] == "I"}
     gap = (trial.pairs[0][0] - trial.pairs[0][1]).xreplace(units)
     if not units or gap.has(sympy.Integral, sympy.Sum, sympy.Piecewise):
         return False

@@ -7,9 +7,10 @@ from kenzan.reading._choices import Choices
 from kenzan.reading._printer import latex, plain
 from kenzan.reading._scopes import Scopes, opaque
 from kenzan.reading._symbols import Role, Symbols, core, is_capital, is_head, is_transpose, key
-from kenzan.reading._tree import EMPTY, ONE, Node, has, letters, make, rewritten, walk
+from kenzan.reading._tree import EMPTY, ONE, ZERO, Node, has, letters, make, rewritten, walk
 
 EXPECTATIONS = frozenset({"E", r"\mathrm{E}", r"\mathbb{E}", r"\mathbf{E}"})
+EITHER_SIGN = Node("atom", r"(\pm 1)")
 _SPECIAL = {r"\Gamma": ("gamma", 1), r"\Phi": ("Phi", 1), "B": ("beta", 2), r"\zeta": ("zeta", 1)}
 _SPECIAL |= {r"\mathrm{B}": ("beta", 2), r"\mathrm{Gamma}": ("gamma", 1)}
 _ALWAYS_CALLED = re.compile(r"\\Pr|\\math(bb|rm)\{[PE]\}|\\mathrm\{([Vv]ar|[Cc]ov|[Cc]orr)\}")
@@ -47,7 +48,7 @@ class _Meaning(Scopes):
             case Node("sign", "-", (operand,)):
                 return make("neg", self.of(operand))
             case Node("sign", sign, (operand,)):
-                signed = make("mul", Node("atom", r"(\pm 1)"), self.of(operand))
+                signed = make("mul", EITHER_SIGN, self.of(operand))
                 return signed if sign == r"\pm" else make("neg", signed)
             case Node("frac", _, (top, bottom)):
                 return self.derivative(node) or make("div", self.of(top), self.of(bottom))
@@ -176,6 +177,8 @@ class _Meaning(Scopes):
     def _decorated(self, node: Node) -> Node:
         """Scripts or a postfix on something that is not a symbol."""
         base = node.args[0]
+        if node.kind == "scripts" and base == ZERO and node.args[1] != EMPTY:
+            return ZERO  # a vector or matrix of zeros, with its size
         if node.kind == "scripts" and base.kind == "group":
             below, above = node.args[1:]
             if base.text == r"\langle \rangle" and base.args[0].kind != "list" and below != EMPTY:
@@ -295,10 +298,9 @@ class _Meaning(Scopes):
         if group.kind != "group":
             inner = self.call(head, group.args[0])
             is_mean = inner.kind == "expectation" and group.kind == "scripts"
-            if is_mean and self.choices.whether(
-                "a power is inside the expectation",
-                core(group).text == "( )" and has(group, "terms"),
-            ):
+            is_inside = core(group).text == "( )" and core(group).args[0].kind == "terms"
+            question = "a power is inside the expectation"
+            if is_mean and self.choices.whether(question, is_inside, is_remote=not is_inside):
                 return make("expectation", inner.args[0], self.of(group))
             return self.operated(group, inner) or opaque(Node("factors", "~", (head, group)))
         if head.kind == "scripts" and head.args[2].text in ("2", "3"):

@@ -17,6 +17,7 @@ from sympy import Basic, Expr, Symbol
 from kenzan.reading._arithmetic import added, applied, collapsed, multiplied, power, scalar
 from kenzan.reading._calculus import Bindings, Calculus, RestartError
 from kenzan.reading._context import Fact
+from kenzan.reading._meaning import EITHER_SIGN
 from kenzan.reading._printer import latex, plain
 from kenzan.reading._shapes import Shapes, involves_arrays, is_identity
 from kenzan.reading._symbols import Role, Symbols
@@ -257,6 +258,9 @@ class Model(Calculus):
             return self.unknowns.term(latex(node))
 
     def _named(self, node: Node, bound: Bindings) -> Any:
+        if node == EITHER_SIGN:
+            self.lengths["±"] = (-1) ** self.setting.variant
+            return sympy.Integer(self.lengths["±"])
         symbol = self.symbol(node, bound)
         for variable, value in reversed(bound):
             if variable == symbol:
@@ -292,7 +296,8 @@ class Model(Calculus):
         for place, (slot, value) in enumerate(zip(own_indices + own_arguments, given, strict=True)):
             is_index = place < len(indices)
             evaluate = self._index if is_index else self.value
-            if slot.kind == "atom" and (slot.text in _INDEX_LETTERS if is_index else is_pattern):
+            is_running = slot.text in _INDEX_LETTERS and slot in walk(rule.right)
+            if slot.kind == "atom" and (is_running if is_index else is_pattern):
                 inner += ((self.symbol(slot, ()), value),)
             elif evaluate(slot, inner) != value:
                 return None
@@ -312,7 +317,9 @@ class Model(Calculus):
     def _array(self, node: Node, symbol: Symbol, bound: Bindings) -> Any:
         """Seeded whole numbers for a matrix or a vector, and otherwise the symbol itself."""
         if self._shapes is None:
-            is_unit = is_identity(node) and involves_arrays(self._sides, self._table)
+            is_unit = is_identity(node) and involves_arrays(
+                [*self._sides, *(rule.right for rule in self.setting.rules)], self._table
+            )
             return sympy.S.One if is_unit else symbol
         size = self._shapes.size(node, is_wide=self.setting.variant > 1)
         if size == (1, 1):

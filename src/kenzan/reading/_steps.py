@@ -7,7 +7,16 @@ from itertools import pairwise
 from kenzan.errors import InputError
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._choices import Choices
-from kenzan.reading._context import Condition, Context, Fact, conditions_of, facts_of, is_naming
+from kenzan.reading._context import (
+    DECLARED,
+    Condition,
+    Context,
+    Fact,
+    conditions_of,
+    facts_of,
+    is_naming,
+    sample_means,
+)
 from kenzan.reading._cues import FIRM, TRAILING, Cue, cues
 from kenzan.reading._document import Directive, Document, Passage
 from kenzan.reading._grammar import parse
@@ -171,7 +180,7 @@ class _Planner:
         for statement in statements:
             sides, relations = statement.sides, statement.chain.relations
             heads = sides[0].args if sides[0].kind == "list" else sides[:1]
-            facts = facts_of(sides, relations, Fact(EMPTY, EMPTY, 0, -1))
+            facts = facts_of(sides, relations, Fact(EMPTY, EMPTY, DECLARED, -1))
             conditions = conditions_of(sides, relations)
             if word == "assume" and (facts or conditions):
                 for fact in facts:
@@ -267,9 +276,10 @@ class _Planner:
             own += [replace(fact, is_current=is_current) for fact in other.facts]
             found = conditions_of(other.sides, other.chain.relations) if is_current else []
             nearby += [Condition(each, order, is_near=True) for each in found]
-        if entry.step > 1 and not statement.skipped:
+        if entry.step > 1 and not statement.skipped and is_naming(statement.sides[0]):
             template = Fact(EMPTY, EMPTY, passage.line, order, passage.section)
             own += facts_of(statement.sides[:2], chain.relations[:1], template)
+        own += sample_means(sides)
         facts = self._context.facts(sides, own, order, passage.section)
         trees = [*sides, *(side for fact in facts for side in (fact.left, fact.right))]
         names = set().union(*map(letters, trees))

@@ -1,0 +1,122 @@
+"""How many single errors, planted in steps that hold, does `kenzan check` refute?
+
+    python evaluation/planted.py {development,aside} COUNT CLONE...
+
+It draws COUNT of the steps that are proved or confirmed, and makes one seeded change to the right
+side of each, as written. These changes share no code with the search for repairs. A change that
+leaves the step true counts as a miss, so the figure errs low.
+"""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+from corpus import SEED, planned
+
+from kenzan.reading import StepVerdict
+from kenzan.reading._check import TIME_LIMIT, judged
+from kenzan.reading._printer import latex
+from kenzan.reading._steps import Step
+from kenzan.reading._symbols import is_bracket, is_head
+from kenzan.reading._tree import EMPTY, Node
+
+KINDS = ("sign", "exponent", "number", "symbol", "factor", "bracket")
+
+
+def open_places(node: Node) -> range | list[int]:
+    """The parts that are on the line or in an exponent. Subscripts and limits are left alone."""
+    if node.kind == "scripts":
+        return [2] if is_head(node) else [0, 2] if node.args[1] == EMPTY else [0]
+    return [] if node.kind in ("operator", "bar", "accent") else range(len(node.args))
+
+
+def variables(node: Node) -> Iterator[Node]:
+    """Single letters with any accent and subscript, but not constants or the d of a differential."""
+    if is_head(node) and not (node.kind == "scripts" and node.args[2] != EMPTY):
+        if node.text not in ("d", "e", r"\pi", r"\infty", r"\partial") and "mathrm" not in latex(
+            node
+        ):
+            yield node
+    else:
+        for place in open_places(node):
+            yield from variables(node.args[place])
+
+
+def changes_here(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
+    parts = node.args
+    if kind == "sign" and node.kind == "sign":
+        yield parts[0]
+    elif kind == "sign" and node.kind == "terms":
+        for i in range(1, len(parts)):
+            if parts[i].kind != "sign":
+                yield node.with_args(*parts[:i], Node("sign", "-", (parts[i],)), *parts[i + 1 :])
+    elif kind == "exponent" and node.kind == "scripts" and parts[2].text.isdigit():
+        yield node.with_args(*parts[:2], Node("number", str(int(parts[2].text) + 1)))
+        yield parts[0] if parts[1] == EMPTY else node.with_args(*parts[:2], EMPTY)
+    elif kind == "number" and node.kind == "number" and node.text.isdigit():
+        yield Node("number", str(int(node.text) + 1))
+    elif kind == "symbol" and node in others:
+        yield from (other for other in others if other != node)
+    elif kind == "factor" and node.kind == "factors":
+        gaps = node.text.split()
+        for i, part in enumerate(parts[:-1]):
+            is_applied = is_bracket(parts[i + 1]) and gaps[i] == "~" and is_head(part)
+            is_argument = (
+                i and gaps[i - 1] == "~" and (parts[i - 1].kind == "operator" or is_bracket(part))
+            )
+            is_plain = part.kind in ("number", "frac", "root", "scripts") or part in others
+            if is_plain and not is_applied and not is_argument:
+                rest = (*parts[:i], *parts[i + 1 :])
+                text = " ".join(gaps[:i] + gaps[i + 1 :])
+                yield Node("factors", text, rest) if text else rest[0]
+    elif kind == "bracket" and node.kind == "factors" and parts[-1].text in ("( )", "[ ]"):
+        inside = parts[-1].args[0]
+        if inside.kind == "terms" and parts[-2].kind != "operator":
+            kept = inside.with_args(*inside.args[:-1]) if len(inside.args) > 2 else inside.args[0]
+            shorter = node.with_args(*parts[:-1], parts[-1].with_args(kept))
+            yield Node("terms", "", (shorter, inside.args[-1]))
+
+
+def changes(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
+    yield from changes_here(node, kind, others)
+    for i in open_places(node) if node not in others else ():
+        for new in changes(node.args[i], kind, others):
+            yield node.with_args(*node.args[:i], new, *node.args[i + 1 :])
+
+
+def planted(step: Step, random: Random) -> tuple[str, Step] | None:
+    """A kind that the step admits, at random, and then one of its places."""
+    left, right = step.sides
+    others = list(dict.fromkeys([*variables(left), *variables(right)]))
+    for kind in random.sample(KINDS, len(KINDS)):
+        if found := list(changes(right, kind, others)):
+            new = random.choice(found)
+            entry = replace(step.entry, latex=f"{latex(left)} = {latex(new)}")
+            return kind, replace(step, sides=(left, new), entry=entry)
+    return None
+
+
+def main(part: str, count: int, clones: list[Path]) -> None:
+    random = Random(SEED)
+    steps = [s for s in planned(part, clones) if isinstance(s, Step) and s.relation[-1] == "="]
+    steps = random.sample(steps, min(len(steps), 3 * count))
+    verdicts = judged([*steps], TIME_LIMIT, None)
+    holding = (StepVerdict.PROVED, StepVerdict.CONFIRMED)
+    true = [step for step, entry in zip(steps, verdicts, strict=True) if entry.verdict in holding]
+    plants = [found for step in true if (found := planted(step, random))][:count]
+    tally: Counter[tuple[str, str]] = Counter()
+    results = judged([step for _, step in plants], TIME_LIMIT, None)
+    for (kind, _), entry in zip(plants, results, strict=True):
+        tally.update([(kind, entry.verdict), ("all", entry.verdict)])
+        tally["all", "with a repair"] += entry.repair is not None
+        if entry.verdict is not StepVerdict.REFUTED:
+            print(f"{Path(entry.file).name}:{entry.line} {kind}: {entry.verdict}: {entry.evidence}")
+    for kind in (*KINDS, "all"):
+        print(kind, {str(verdict): n for (own, verdict), n in tally.items() if own == kind})
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]), [Path(each) for each in sys.argv[3:]])

@@ -1,0 +1,74 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+CASES = tomllib.loads(Path(__file__).with_name("cases.toml").read_text("utf-8"))["case"]
+
+
+@pytest.mark.parametrize("case", CASES, ids=[f"{c['expect']}: {c['kind']}" for c in CASES])
+def test_verdict(case, steps_of):
+    steps = steps_of(case["text"])
+    verdicts = {str(step.verdict) for step in steps}
+    assert steps
+    assert ("refuted" in verdicts) == (case["expect"] == "refuted"), steps
+    if case["expect"] in ("holds", "open"):
+        assert bool(verdicts & {"proved", "confirmed"}) == (case["expect"] == "holds"), steps
+
+
+def last(steps_of, text):
+    return steps_of(text)[-1]
+
+
+def test_a_finding_has_a_reading_a_counterexample_and_a_repair(steps_of):
+    step = last(steps_of, "Text.\n\n$$\nP = (1+r)(1-g)\n= 1 + r - g + rg\n$$")
+    assert (step.line, step.end_line, step.step, step.steps) == (3, 6, 2, 2)
+    assert step.reading == r"(1 + r) \cdot (1 - g) = 1 + r - g + r \cdot g"
+    r, g = (float(step.counterexample.point[name]) for name in "rg")
+    assert float(step.counterexample.printed) == pytest.approx((1 + r) * (1 - g))
+    assert float(step.counterexample.derived) == pytest.approx(1 + r - g + r * g)
+    assert step.repair.latex.endswith(r"= 1 + r - g - r \cdot g")
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        r"(a - b)^2 c = a^2 c + 2abc + b^2 c",
+        r"(a - b)^2 c = a^3 c - 2abc + b^2 c",
+        r"(a - b)^2 c = a^2 c - 2abc + b^2 a",
+        r"(a - b)^2 c = a^2 c - 2ab + b^2 c",
+        r"(a - b)^2 c = c(a^2 - 2ab) + b^2",
+        r"(a - b)^2 c = a^2 c - 3abc + b^2 c",
+    ],
+    ids=["sign", "exponent", "symbol", "factor", "bracket", "number"],
+)
+def test_the_repair_that_is_offered_is_proved(steps_of, wrong):
+    repair = last(steps_of, f"$$ y = {wrong} $$").repair
+    assert last(steps_of, f"$$ y = {repair.latex} $$").verdict == "proved"
+
+
+def test_a_verdict_shows_what_it_rests_on(steps_of):
+    step = last(steps_of, "Let $s = a b$.\n\n$$ y = \\sqrt{s^2} = a b $$")
+    assert step.using == (r"s = a \cdot b (line 1)",)
+    assert {"a > 0", "b > 0"} <= set(step.provided)
+
+
+def test_small_sizes_confirm_and_do_not_prove(steps_of):
+    assert last(steps_of, r"$$ \sum_{k=1}^n k = n(n+1)/2 $$").verdict == "confirmed"
+    assert last(steps_of, r"$$ M = (AB)^\top = B^\top A^\top $$").verdict == "confirmed"
+
+
+def test_what_holds_at_one_length_only_does_not_hold(steps_of):
+    assert last(steps_of, r"$$ \sum_{k=1}^n k = 2n $$").verdict == "refuted"
+
+
+def test_an_undecided_step_says_what_would_decide_it(steps_of):
+    step = last(steps_of, "$$ y = K + k = 2k $$")
+    assert "for K" in step.evidence
+    assert "kenzan: assume" in step.hint
+
+
+@pytest.mark.parametrize("tex", ["9^{9^{9^9}}", "(10^{9})!", r"\binom{10^{12}}{10^{11}}"])
+def test_huge_numbers_are_refused(steps_of, tex):
+    step = last(steps_of, f"$$ {tex} = 1 $$")
+    assert (step.verdict, step.evidence) == ("undecided", "a number in it is too large to compute")

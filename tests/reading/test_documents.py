@@ -1,0 +1,184 @@
+import json
+
+import pytest
+
+from kenzan._encoding import decode
+from kenzan.errors import InputError
+from kenzan.reading._files import LARGEST_FILE
+from kenzan.reading._steps import Step
+
+WRONG = "2 + 2 = 5"
+
+
+def found(reader):
+    entries = [each.entry if isinstance(each, Step) else each for each in reader.planned]
+    return [(entry.line, entry.latex or entry.evidence) for entry in entries]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line"),
+    [
+        ("a.md", f"a\n\\[ {WRONG} \\]", 2),
+        ("a.md", f"a \\({WRONG}\\)", 1),
+        ("a.md", f"It costs $5 or $6.\n\n$${WRONG}$$", 3),
+        ("a.md", f"> quoted\n> $$\n> {WRONG}\n> $$", 2),
+        ("a.md", f"- item\n\n    $${WRONG}$$", 3),
+        ("a.md", f"```{{math}}\n:label: a\n\n{WRONG}\n```", 1),
+        ("a.md", f"````{{note}}\n```python\n'$$1=2$$'\n```\n$${WRONG}$$\n````", 5),
+        ("a.md", f"See {{math}}`{WRONG}`.", 1),
+        ("a.md", f"```math\n{WRONG}\n```", 1),
+        ("a.md", f"\\begin{{equation}}{WRONG}\\end{{equation}}", 1),
+        ("a.md", "$\\newcommand{\\two}{2}$\n$$\\two + \\two = 5$$", 2),
+        ("a.md", f"`$$1=2$$` <!-- $$1=2$$ -->\n\n    $$1=2$$\n\n$${WRONG}$$", 5),
+        ("a.Rmd", f"---\ntitle: $$1=2$$\n---\n```{{r}}\nx$a = y$b\n```\n$${WRONG}$$", 7),
+        ("a.qmd", f"::: {{.callout-note}}\n$${WRONG}$$ {{#eq-a}}\n:::", 2),
+        ("a.tex", f"% $$1=2$$\n5\\% \\verb|$1=2$|\n\\[{WRONG} % why\n\\]", 3),
+        ("a.tex", f"\\begin{{verbatim}}\n$$1=2$$\n\\end{{verbatim}}\n$${WRONG}$$", 4),
+        ("a.tex", f"\\iffalse $$1=2$$ \\fi\n$${WRONG}$$", 2),
+        ("a.tex", f"\\begin{{document}}$${WRONG}$$\\end{{document}}$$1=2$$", 1),
+        ("a.tex", "\\newcommand{\\add}[2][2]{#1 + #2}\n$$\\add2 = 5$$", 2),
+        ("a.tex", "\\def\\be{\\begin{equation}}\\def\\ee{\\end{equation}}\n\\be 2+2=5 \\ee", 2),
+        ("a.tex", f"\\newenvironment{{eq}}{{\\[}}{{\\]}}\n\\begin{{eq}}{WRONG}\\end{{eq}}", 2),
+        ("a.tex", "\\def\\x{1}\\renewcommand\\x{2}\\providecommand\\x{3}$$\\x + 2 = 5$$", 1),
+        ("a.Rnw", f"<<echo=FALSE>>=\nx$a = y$b\n@\n\\[{WRONG}\\]", 4),
+    ],
+)
+def test_the_formula_and_nothing_else_is_found(read, name, text, line):
+    assert found(read({name: text})) == [(line, WRONG)]
+
+
+def test_operators_and_swapped_letters(read):
+    text = r"\DeclareMathOperator{\V}{Var}\let\old\phi\let\phi\varphi\let\varphi\old $$\V(\phi)=\varphi$$"
+    assert found(read({"a.tex": text})) == [(1, r"\mathrm{Var} (\varphi) = \phi")]
+
+
+def test_a_notebook_gives_lines_of_the_file(read):
+    cells = [
+        {"cell_type": "code", "source": ["'$$1=2$$'"], "outputs": []},
+        {"cell_type": "markdown", "source": []},
+        {"cell_type": "markdown", "source": ["Text\n", f"$${WRONG}$$"]},
+    ]
+    text = json.dumps({"cells": cells}, indent=1)
+    line = 1 + text[: text.index(WRONG)].count("\n")
+    assert found(read({"a.ipynb": text})) == [(line, WRONG)]
+
+
+def test_includes_and_own_packages(read):
+    reader = read(
+        {
+            "main.tex": "\\usepackage{mine}\\input{parts/one}",
+            "styles/mine.sty": r"\newcommand{\two}{2}",
+            "parts/one.tex": "\n$$\\two + 2 = 5$$",
+        }
+    )
+    assert found(reader) == [(2, WRONG)]
+    assert reader.planned[0].entry.file.endswith("one.tex")
+
+
+def test_a_folder_reads_an_included_file_once_with_its_macros(read, tmp_path):
+    reader = read({"z.tex": r"\documentclass{x}\def\two{2}\input{a}", "a.tex": r"$$\two + 2 = 5$$"})
+    whole = type(reader)()
+    whole.add_paths([tmp_path])
+    assert found(whole) == [(1, WRONG)]
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"p/a.tex": r"\input{b}", "p/b.tex": r"\include{a}"}, "includes itself"),
+        ({"p/a.tex": r"\input{../other}", "other.tex": "$$1=2$$"}, "outside the project"),
+    ],
+)
+def test_a_bad_include_is_refused(read, files, cause):
+    reader = read(files)
+    assert cause in reader.problems[0]
+    assert not reader.planned
+
+
+def test_a_link_does_not_lead_out_of_the_project(read, tmp_path):
+    (tmp_path / "p").mkdir()
+    (tmp_path / "p/link.tex").symlink_to(tmp_path / "other.tex")
+    assert "outside" in read({"p/a.tex": r"\input{link}", "other.tex": "$$1=2$$"}).problems[0]
+
+
+def test_a_settings_file_marks_the_project(read):
+    files = {"p/a.tex": r"\input{../b}", "b.tex": f"$${WRONG}$$", "kenzan.toml": ""}
+    assert found(read(files)) == [(1, WRONG)]
+
+
+def test_includes_that_multiply_are_cut_short(read):
+    files = {f"f{n}.tex": rf"\input{{f{n + 1}}}" * 9 for n in range(9)} | {"f9.tex": ""}
+    assert "2,000 includes" in read(files).problems[0]
+
+
+@pytest.mark.parametrize("suffix", ["tex", "md"])
+@pytest.mark.parametrize("loop", [r"\def\a{\a}", r"\def\a{\a\a}", r"\def\a#1{\a{#1#1}}"])
+def test_a_macro_loop_costs_only_its_formula(steps_of, loop, suffix):
+    steps = steps_of({f"a.{suffix}": f"{loop}\n$$\\a x = 1$$\n\n$${WRONG}$$"})
+    assert [step.verdict for step in steps] == ["unread", "refuted"]
+    assert "macro" in steps[0].evidence or "argument" in steps[0].evidence
+
+
+@pytest.mark.parametrize("suffix", ["tex", "md"])
+def test_an_unclosed_display_costs_only_itself(steps_of, suffix):
+    steps = steps_of({f"a.{suffix}": f"$$ x = 1\n\nSome more words here.\n\n$${WRONG}$$"})
+    assert [step.verdict for step in steps] == ["unread", "refuted"]
+
+
+def test_an_unread_row_costs_only_its_steps(steps_of):
+    steps = steps_of(r"$$ y &= (1 + 1 \\ &= 2 + 2 \\ &= 5 $$")
+    assert [step.verdict for step in steps] == ["unread", "unread", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b" " * (LARGEST_FILE + 1), "16 MB"), (b"\x89PNG\0\0\0\x01\0\0", "not"), (b"[]", "notebook")],
+    ids=["large", "binary", "malformed"],
+)
+def test_a_bad_file_is_refused(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read({"a.ipynb": content})
+
+
+@pytest.mark.parametrize(
+    ("text", "codec"),
+    [
+        *(("α × β\n保険", codec) for codec in ("utf-8", "utf-8-sig", "utf-16", "utf-32")),
+        *(("The α of a fund\n", codec) for codec in ("utf-16-le", "utf-16-be")),
+        ("保険料は $α×2$\nである", "shift_jis"),
+        ("Les intérêts créés: $2×3$, “naïve”\n", "cp1252"),
+    ],
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings(text, codec, line_end):
+    assert decode(text.replace("\n", line_end).encode(codec), "a") == text
+
+
+def test_an_encoding_can_be_named():
+    assert decode("год".encode("koi8-r"), "a", "koi8-r") == "год"
+    with pytest.raises(InputError, match="not the name"):
+        decode(b"a", "a", "zip")
+
+
+def test_settings_declare_and_silence(steps_of):
+    settings = "[check]\nassume = ['b = 2 a']\nmacros = ['\\def\\two{2}']\nignore = ['a.md:2']"
+    text = f"$$ y = a + b = 3a $$\n$${WRONG}$$\n$$\\two + 3 = 6$$"
+    steps = steps_of({"a.md": text, "kenzan.toml": settings})
+    assert [step.verdict for step in steps[1:]] == ["proved", "undecided", "refuted"]
+
+
+@pytest.mark.parametrize(
+    "settings", ["[check", "a = 1", "[check]\nasume = []", "[check]\nignore = 1"]
+)
+def test_bad_settings_are_refused(read, settings):
+    with pytest.raises(InputError, match=r"kenzan\.toml"):
+        read({"a.md": "", "kenzan.toml": settings})
+
+
+def test_comments_in_latex(steps_of, read):
+    text = (
+        f"% kenzan: off\n$${WRONG}$$\n% kenzan: on\n$${WRONG}$$\n\\[{WRONG} % kenzan: ignore\n\\]"
+    )
+    verdicts = [step.verdict for step in steps_of({"a.tex": text})]
+    assert verdicts == ["undecided", "refuted", "undecided"]
+    assert "a.tex:1: `kenzan: asume`" in read({"a.tex": "% kenzan: asume x>0\n$x$"}).problems[0]
