@@ -194,6 +194,12 @@ REFUSED = {
     "is damaged": workbook(data=ROWS)[:-100],
     "is damaged, or": edited(workbook(data=ROWS), b"<v>0.25</v>", b"<v>0.25"),
     "more than 100,000 rows": "u,theta\n" + "1,1\n" * 100_001,
+    "more than 1,048,576 lines": CLEAN + "\n" * 2**20,
+    "more than 5,000,000 cells": "u,theta" + "," * 5_000_000,
+    "more than 400,000 objects": "{}" * 400_001,
+    "a sheet of more than 100,000 rows": edited(
+        workbook(data=ROWS), b"</sheetData>", b"<row><c><v>1</v></c></row>" * 101_000
+    ),
 }
 
 

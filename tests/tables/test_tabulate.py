@@ -1,4 +1,5 @@
 import csv
+import importlib
 import io
 import json
 import multiprocessing
@@ -145,6 +146,29 @@ def test_workers_give_the_same_table(monkeypatch):
     assert [done for done, _, _ in seen] == list(range(24))
     assert seen[-1] == (23, 23, 2)
     assert set(multiprocessing.active_children()) <= before
+
+
+FRAGILE = """
+import os
+from typing import Annotated, Any
+from kenzan.reference._arguments import Real
+from kenzan.reference._function import reference_function
+
+@reference_function({"same": "x"})
+def echo(*, x: Annotated[Any, Real("a number")]):
+    return os._exit(1) if x == 5 else None if x == 9 else x
+"""
+
+
+def test_a_crash_costs_only_its_own_row(tmp_path, monkeypatch):
+    (tmp_path / "fragile.py").write_text(FRAGILE)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(_running, "_SECONDS_ALONE", 0)
+    table = tabulate(importlib.import_module("fragile").echo, fixed={"x": "1:40:1"}, jobs=2)
+    crashed, raised = map(str, table.bad_rows)
+    assert crashed == "row 5 (x=5): its worker process crashed"
+    assert raised.startswith("row 9 (x=9): internal error: TypeError")
+    assert column(table, "x") == [str(x) for x in range(1, 41) if x not in (5, 9)]
 
 
 def test_the_examples_in_the_documentation():

@@ -214,9 +214,8 @@ def assert_digits(
 
     def agreements(case: Case, row: Row) -> dict[str, Agreement]:
         exact = declaration.read(case.arguments)
-        arguments = {key: _converted(exact[key], number) for key in case.arguments}
         try:
-            returned = candidate(**arguments)
+            returned = candidate(**{key: _converted(exact[key], number) for key in case.arguments})
         except Exception as error:
             raised[:] = raised or [error]
             return {

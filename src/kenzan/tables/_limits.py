@@ -7,7 +7,7 @@ MAX_CELLS = 5_000_000
 MAX_BYTES = 128 << 20
 MAX_UNPACKED_BYTES = 64 << 20
 MAX_TOTAL_DIGITS = 50_000_000
-MAX_JOBS = 256
+MAX_LINES = 1 << 20  # blank ones included, as many as a spreadsheet has
 HEADER_WITHIN = 100
 
 

@@ -13,11 +13,14 @@ from kenzan.tables._cells import Stored
 from kenzan.tables._columns import value_column
 from kenzan.tables._limits import MAX_CASES, too_many
 
+_MOST_OBJECTS = 4 * MAX_CASES  # Kenzan writes three for a case
 _SPACE = re.compile(r"\s*")
 
 
 def json_records(text: str, name: str) -> list[Any]:
     """The cases of a list of objects, an object of columns, JSON Lines, or Kenzan's own output."""
+    if text.count("{") > _MOST_OBJECTS:
+        raise too_many(name, _MOST_OBJECTS, "objects")
     documents = list(islice(_documents(text, name), MAX_CASES + 1))
     whole = documents[0] if len(documents) == 1 else documents
     if isinstance(whole, dict):

@@ -1,16 +1,18 @@
 """Evaluating many cases: in this process while that is quick, and then in workers."""
 
-import os
-import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
+from pebble import ProcessExpired
+
+from kenzan._workers import MOST_JOBS, default_jobs, workers
 from kenzan.errors import InputError, KenzanError
 from kenzan.reference import Result, _catalogue
-from kenzan.tables._limits import MAX_JOBS, MAX_TOTAL_DIGITS
+from kenzan.tables._limits import MAX_TOTAL_DIGITS
 from kenzan.tables._reading import Case
 from kenzan.tables._writing import exact_text
 
@@ -66,14 +68,14 @@ def evaluated(
     function: Any, cases: list[Case], digits: int, jobs: int | None, progress: Progress | None
 ) -> list[Row | BadRow]:
     """The outcome of each case, in order."""
-    if jobs is not None and not 1 <= jobs <= MAX_JOBS:
-        raise InputError(f"the number of jobs must be from 1 to {MAX_JOBS}")
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"the number of jobs must be from 1 to {MOST_JOBS}")
     if len(cases) * len(function.declaration.values) * digits > MAX_TOTAL_DIGITS:
         raise InputError(
             f"the table would hold more than {MAX_TOTAL_DIGITS:,} digits: ask for fewer"
         )
     report = progress or (lambda done, total: None)
-    jobs = jobs or _default_jobs()
+    jobs = jobs or default_jobs()
     outcomes: list[Row | BadRow] = []
     report(0, len(cases))
     start = time.perf_counter()
@@ -102,6 +104,8 @@ def _outcome(function: Any, case: Case, digits: int) -> Row | BadRow:
     except KenzanError as error:
         # A copy, because the traceback would keep the whole computation alive.
         return BadRow(case.row, case.place, type(error)(*error.args))
+    except Exception as error:  # a fault of Kenzan's, which need not cost the other rows
+        return BadRow(case.row, case.place, KenzanError(f"internal error: {error!r}"))
     return Row(case.row, {name: exact_text(value) for name, value in arguments.items()}, result)
 
 
@@ -112,43 +116,22 @@ def _outcomes(function: Any, cases: list[Case], digits: int) -> list[Row | BadRo
 def _in_workers(
     function: Any, batches: list[list[Case]], digits: int, jobs: int
 ) -> Generator[Row | BadRow, None, None]:
-    import multiprocessing
-
-    from pebble import ProcessExpired, ProcessPool
-
-    context: Any = multiprocessing.get_context("spawn")
-    pool = ProcessPool(min(jobs, len(batches)), initializer=_prepare, context=context)
-
-    def collected(batches: list[list[Case]]) -> Iterator[Row | BadRow]:
+    def collected(pool: Any, batches: list[list[Case]]) -> Iterator[Row | BadRow]:
         futures = [pool.schedule(_outcomes, [function, batch, digits]) for batch in batches]
         for batch, future in zip(batches, futures, strict=True):
             try:
                 yield from future.result()
             except ProcessExpired:
                 if len(batch) > 1:
-                    yield from collected([[case] for case in batch])
+                    yield from collected(pool, [[case] for case in batch])
                 else:
                     error = KenzanError("its worker process crashed")
                     yield BadRow(batch[0].row, batch[0].place, error)
 
-    try:
-        yield from collected(batches)
-    finally:
-        pool.stop()
-        pool.join()
-
-
-def _default_jobs() -> int:
-    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
-    return min(8, len(usable) if usable else os.cpu_count() or 1)
-
-
-def _prepare() -> None:
-    import multiprocessing
-
-    def end_with_parent() -> None:
-        if (parent := multiprocessing.parent_process()) is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    with workers(min(jobs, len(batches))) as pool:
+        try:
+            yield from collected(pool, batches)
+        except BrokenProcessPool:
+            raise KenzanError(
+                'the workers failed: use one job, or in a script `if __name__ == "__main__":`'
+            ) from None

@@ -13,7 +13,7 @@ from typing import Any
 
 from kenzan._encoding import decode
 from kenzan.errors import InputError
-from kenzan.tables._limits import MAX_BYTES
+from kenzan.tables._limits import MAX_BYTES, MAX_CELLS, MAX_LINES, too_many
 
 # A row's number as its author sees it, and its cells. None is a cell that is not there at all.
 Line = tuple[int, list[Any]]
@@ -72,10 +72,14 @@ def sheets(file: TableFile) -> list[Sheet]:
     text = _FENCE.sub("", decode(data, name, file.encoding))
     if not text.strip():
         raise InputError(f"{name} is empty")
+    if max(map(text.count, _SEPARATORS)) > MAX_CELLS:
+        raise too_many(name, MAX_CELLS, "cells")
     if _JSON_START.match(text):
         from kenzan.tables._records import json_records, record_lines
 
         return [Sheet(partial(record_lines, json_records(text, name), name))]
+    if text.count("\n") > MAX_LINES:
+        raise too_many(name, MAX_LINES, "lines")
     return [Sheet(partial(_split, text, each, name), separator=each) for each in _SEPARATORS]
 
 

@@ -1,6 +1,7 @@
 """The sheets of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -12,9 +13,16 @@ import openpyxl
 
 from kenzan.errors import InputError
 from kenzan.tables._cells import Stored
-from kenzan.tables._limits import MAX_CELLS, MAX_UNPACKED_BYTES, too_many
+from kenzan.tables._limits import (
+    HEADER_WITHIN,
+    MAX_CASES,
+    MAX_CELLS,
+    MAX_LINES,
+    MAX_UNPACKED_BYTES,
+    too_many,
+)
 
-_ROWS_OF_A_SHEET = 1 << 20
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 
 _Lines = Iterator[tuple[int, list[Any]]]
 
@@ -35,10 +43,22 @@ def worksheets(data: bytes, name: str, wanted: str | None) -> dict[str, Callable
                 raise InputError(
                     f"{name} unpacks to more than {MAX_UNPACKED_BYTES >> 20} MiB: save it as CSV"
                 )
+            if wanted is None and _most_rows(archive) > MAX_CASES + HEADER_WITHIN:
+                raise InputError(
+                    f"{name} has a sheet of more than {MAX_CASES:,} rows: split it, or choose"
+                    " another with --sheet"
+                )
         titles = [sheet.title for sheet in book(False).worksheets]
     if wanted is not None and wanted not in titles:
         raise InputError(f"{name} has no sheet {wanted!r} (it has {', '.join(map(repr, titles))})")
     return {t: partial(_lines, book, t, name) for t in titles if wanted in (None, t)}
+
+
+def _most_rows(archive: zipfile.ZipFile) -> int:
+    """The filled rows of the longest sheet, without the seconds that parsing it would take."""
+    texts = (archive.read(entry) for entry in archive.namelist() if _SHEET.fullmatch(entry))
+    counts = (sum(b"</v>" in r or b"</is>" in r for r in text.split(b"</row>")) for text in texts)
+    return max(counts, default=0)
 
 
 @contextmanager
@@ -57,7 +77,7 @@ def _lines(book: Callable[[bool], Any], title: str, name: str) -> _Lines:
         sheet = book(saved_results)[title]
         sheet.reset_dimensions()  # some programs declare too few rows
         source, cells = sheet.iter_rows(), 0
-        for number in range(1, _ROWS_OF_A_SHEET + 2):
+        for number in range(1, MAX_LINES + 2):
             with _reading(name):
                 row = next(source, None)
             if row is None:
@@ -66,7 +86,7 @@ def _lines(book: Callable[[bool], Any], title: str, name: str) -> _Lines:
             if cells > MAX_CELLS:
                 raise too_many(name, MAX_CELLS, "cells")
             yield number, row
-        raise too_many(name, _ROWS_OF_A_SHEET, "rows")
+        raise too_many(name, MAX_LINES, "rows")
 
     # openpyxl gives formulas or their saved results, and a result never saved looks like no cell.
     results = rows(True)
