@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: audit test lint sweep derive
+.PHONY: audit test lint sweep derive errata benchmark
 
 audit: .venv/installed
 	$(BIN)/kenzan audit
@@ -20,6 +20,12 @@ sweep: .venv/installed
 
 derive: .venv/installed
 	$(BIN)/kenzan derive
+
+errata: .venv/installed
+	$(BIN)/python -m kenzan.report._errata docs/errata.md
+
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks --write
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

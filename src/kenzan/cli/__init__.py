@@ -13,7 +13,9 @@ from kenzan import __version__
 from kenzan.cli._audit import audit
 from kenzan.cli._check import check
 from kenzan.cli._common import print_error
+from kenzan.cli._compare import compare
 from kenzan.cli._derive import derive
+from kenzan.cli._report import report
 from kenzan.cli._value import value
 from kenzan.errors import InputError, KenzanError
 
@@ -43,7 +45,9 @@ _app = typer.Typer(
 )
 _app.command()(audit)
 _app.command()(check)
+_app.command()(compare)
 _app.command()(derive)
+_app.command()(report)
 _app.command(add_help_option=False)(value)
 
 
