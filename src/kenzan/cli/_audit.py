@@ -1,10 +1,11 @@
 """kenzan audit"""
 
+from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from kenzan.cli._common import Format, output_console, progress_bar
+from kenzan.cli._common import output_console, progress_bar
 
 Targets = Annotated[
     list[str] | None,
@@ -14,6 +15,17 @@ Targets = Annotated[
         show_default=False,
     ),
 ]
+TimeLimit = Annotated[float, typer.Option(help="Seconds for each claim.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", help="Workers; by default, one a processor.")
+]
+
+
+class AuditFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    MARKDOWN = "markdown"
+    HTML = "html"
 
 
 def audit(
@@ -22,11 +34,9 @@ def audit(
         list[str] | None,
         typer.Option(metavar="LABEL", help="Show only the claims with this label, step by step."),
     ] = None,
-    output_format: Annotated[Format, typer.Option("--format")] = Format.TEXT,
-    time_limit: Annotated[float, typer.Option(help="Seconds for each claim.")] = 120,
-    jobs: Annotated[
-        int | None, typer.Option("--jobs", "-j", help="Workers; by default, one a processor.")
-    ] = None,
+    output_format: Annotated[AuditFormat, typer.Option("--format")] = AuditFormat.TEXT,
+    time_limit: TimeLimit = 120,
+    jobs: Jobs = None,
 ) -> int:
     """Rederive papers and judge each printed formula.
 
@@ -34,6 +44,10 @@ def audit(
     """
     from kenzan import prove
 
+    if output_format is AuditFormat.HTML:
+        from kenzan.report._extra import require_extra
+
+        require_extra("--format html")
     in_full = bool(claim)
     with progress_bar("Auditing") as progress:
         result = prove.audit(
@@ -41,17 +55,21 @@ def audit(
             labels=claim or (),
             time_limit=time_limit,
             jobs=jobs,
-            steps=in_full,
+            steps=in_full or output_format is AuditFormat.HTML,
             progress=progress,
         )
-    if output_format is Format.JSON:
+    if output_format is AuditFormat.JSON:
         from kenzan.report._json import audit_json
 
         print(audit_json(result))
-    elif output_format is Format.MARKDOWN:
+    elif output_format is AuditFormat.MARKDOWN:
         from kenzan.report._markdown import audit_markdown
 
         print(audit_markdown(result, in_full=in_full))
+    elif output_format is AuditFormat.HTML:
+        from kenzan.report._html import audit_html
+
+        print(audit_html(result), end="")
     else:
         from kenzan.report._terminal import print_audit
 

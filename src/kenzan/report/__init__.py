@@ -1,1 +1,1 @@
-"""An audit as terminal text, JSON or Markdown. It is private: use the command line."""
+"""Results as terminal text, JSON, Markdown or HTML. It is private: use the command line."""

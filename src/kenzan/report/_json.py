@@ -4,7 +4,8 @@ import json
 from typing import Any
 
 from kenzan import __version__
-from kenzan.verdicts import Audit, Counterexample, Formula, Judgement, Outcome, Verdict
+from kenzan.report._wording import is_erratum
+from kenzan.verdicts import Audit, Counterexample, Formula, Judgement, Outcome
 
 SCHEMA = 1
 
@@ -28,7 +29,6 @@ def audit_json(audit: Audit) -> str:
 
 
 def _claim(outcome: Outcome) -> dict[str, Any]:
-    is_erratum = outcome.verdict is outcome.expected is Verdict.REFUTED
     return {
         "paper": outcome.paper,
         "label": outcome.label,
@@ -36,7 +36,7 @@ def _claim(outcome: Outcome) -> dict[str, Any]:
         "title": outcome.title,
         "expected": outcome.expected,
         "surprise": outcome.surprise,
-        "changes_result": outcome.changes_result if is_erratum else None,
+        "changes_result": outcome.changes_result if is_erratum(outcome) else None,
         "note": outcome.note,
         "steps": [
             {"text": step.text, **_formula("formula", step.formula)} for step in outcome.steps

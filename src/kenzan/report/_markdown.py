@@ -1,76 +1,108 @@
 """An audit as GitHub-flavoured Markdown."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from kenzan._text import printable
-from kenzan.report._wording import conditions, effect, formulas, place, tally
-from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Verdict
+from kenzan.report import _wording as wording
+from kenzan.report._wording import place, sentence
+from kenzan.verdicts import Audit, Formula, Judgement, Outcome
 
-_MARKUP = re.compile(r"[\\`*_\[\]<>|$&~#!]")
+# Inline markup, what would make a link, and what would open a list or a rule.
+_MARKUP = re.compile(r"[\\`*_\[\]<>|$&~#@]|:(?=//)|(?<=www)\.|^[-+=]")
+_NUMBERING = re.compile(r"^(\d+)([.)](?: |$))")
+_BEYOND_A_FORMULA = re.compile(
+    r"`|\\(?:href|url|require|class|style|cssId|html|[gex]?def|let|(?:re)?new(?:command|environment))"
+)
+_LONGEST_TYPESET = 2500  # characters of LaTeX
 
 
 def audit_markdown(audit: Audit, *, in_full: bool) -> str:
-    """A table of each paper's claims and its errata, or else every claim in full."""
+    """A table of each paper's claims, then its errata and surprises; or every claim in full."""
     blocks = ["# Audit"]
     for paper in audit.papers:
         outcomes = [outcome for outcome in audit.outcomes if outcome.paper == paper.name]
         blocks.append(f"## {escaped(paper.name)}")
         blocks += [escaped(text) for text in (paper.citation or paper.title,) if text]
-        blocks.append(f"{tally(audit, paper.name)}.")
+        blocks.append(f"{wording.tally(audit, paper.name)}.")
         if not in_full:
-            blocks.append("\n".join(_table(outcomes)))
-            outcomes = [o for o in audit.errata if o.paper == paper.name]
+            blocks.append(table(["Place", "Claim", "Verdict", "Evidence"], map(_row, outcomes)))
+            errata = [each for each in audit.errata if not each.surprise]
+            outcomes = [each for each in (*audit.surprises, *errata) if each.paper == paper.name]
         for outcome in outcomes:
-            blocks += claim_markdown(outcome)
+            blocks += _claim(outcome)
     return "\n\n".join(blocks)
 
 
 def escaped(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", printable(text))
+    return _NUMBERING.sub(r"\1\\\2", _MARKUP.sub(r"\\\g<0>", printable(text).strip()))
 
 
-def _table(outcomes: list[Outcome]) -> Iterator[str]:
-    yield "| Place | Claim | Verdict | Evidence |"
-    yield "|---|---|---|---|"
-    for outcome in outcomes:
-        evidence = [outcome.judgement.evidence, *filter(None, [outcome.surprise])]
-        for caption, group in conditions(outcome.judgement):
-            evidence.append(f"{caption}: {', '.join(map(str, group))}")
-        cells = (place(outcome), outcome.title, outcome.verdict, "; ".join(evidence))
-        yield f"| {' | '.join(map(escaped, cells))} |"
+def table(header: list[str], rows: Iterable[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def claim_markdown(outcome: Outcome) -> Iterator[str]:
-    yield f"### {escaped(place(outcome))} {escaped(outcome.title)}"
-    remarks = [f"{effect(outcome).capitalize()}."] if outcome.verdict is Verdict.REFUTED else []
+def github_latex(formula: Formula) -> str | None:
+    """The formula's LaTeX for a `math` block, if it can go in one."""
+    latex = formula.latex
+    if not latex or len(latex) > _LONGEST_TYPESET or _BEYOND_A_FORMULA.search(latex):
+        return None
+    # GitHub refuses \operatorname, and may take an angle bracket for HTML.
+    latex = re.sub(r"\\operatorname\{([^{}]*)\}", r"\\mathop{\\mathrm{\1}}", latex)
+    return printable(" ".join(latex.replace("<", r"\lt ").replace(">", r"\gt ").split()))
+
+
+def _row(outcome: Outcome) -> list[str]:
+    evidence = [outcome.judgement.evidence, *filter(None, [outcome.surprise])]
+    for caption, group in wording.conditions(outcome.judgement):
+        evidence.append(f"{caption}: {', '.join(map(str, group))}")
+    return list(map(escaped, (place(outcome), outcome.title, outcome.verdict, "; ".join(evidence))))
+
+
+def _claim(outcome: Outcome) -> Iterator[str]:
+    yield f"### {escaped(f'{place(outcome)} {outcome.title}')}"
+    remarks = [f"This {wording.effect(outcome)}."] if wording.is_erratum(outcome) else []
     remarks += [f"Unexpected: {outcome.surprise}."] if outcome.surprise else []
-    if text := " ".join([*remarks, outcome.note]).strip():
-        yield escaped(text)
+    if text := escaped(" ".join([outcome.note, *remarks])):
+        yield text
     for number, step in enumerate(outcome.steps, start=1):
         yield f"Step {number}. {escaped(step.text)}"
         if step.formula:
             yield _display(step.formula)
-    yield from _judgement(outcome.judgement)
+    yield from _judgement(wording.condensed(outcome.judgement), wording.PRINTED)
 
 
-def _judgement(judgement: Judgement) -> Iterator[str]:
-    for caption, group in formulas(judgement):
+def _judgement(judgement: Judgement, source: str) -> Iterator[str]:
+    """`source` is the caption of the statement itself."""
+    for caption, group in wording.formulas(judgement):
+        yield from _captioned(source if caption == wording.PRINTED else caption, group)
+    for part in judgement.parts:
+        yield f"**Part:** {escaped(part.title)}"
+        yield from _judgement(part, source)
+    subject = "" if source == wording.PRINTED else "The correction: "
+    subject += "as a whole, " if judgement.parts else ""
+    verdict = (
+        f"{subject.capitalize()}**{judgement.verdict}**: {escaped(sentence(judgement.evidence))}"
+    )
+    if judgement.counterexample and not judgement.parts:
+        verdict += f" Counterexample {escaped(str(judgement.counterexample))}."
+    yield verdict
+    if amendment := wording.amendment(judgement):
+        yield from _judgement(amendment, "corrected")
+
+
+def _captioned(caption: str, group: tuple[Formula, ...]) -> Iterator[str]:
+    if any(formula.latex for formula in group):
         yield f"{caption.capitalize()}:"
         yield from map(_display, group)
-    for part in judgement.parts:
-        yield f"**Part: {escaped(part.title)}**"
-        yield from _judgement(part)
-    whole = "As a whole, " if judgement.parts else ""
-    yield f"{whole}**{judgement.verdict}**: {escaped(judgement.evidence)}."
-    if judgement.counterexample and not judgement.parts:
-        yield f"Counterexample {escaped(str(judgement.counterexample))}."
-    if (correction := judgement.correction) and correction.printed:
-        yield f"Correction (**{correction.verdict}**: {escaped(correction.evidence)}):"
-        yield _display(correction.printed)
+    else:
+        yield f"{caption.capitalize()}: {escaped(', '.join(map(str, group)))}"
 
 
 def _display(formula: Formula) -> str:
-    if formula.latex is None or "```" in formula.latex:
-        return f"> {escaped(formula.text)}"
-    return f"```math\n{printable(formula.latex)}\n```"
+    if latex := github_latex(formula):
+        return f"```math\n{latex}\n```"
+    if len(formula.latex or "") > _LONGEST_TYPESET:
+        return f"> (a formula of {len(formula.text):,} characters, which `--format json` holds)"
+    return f"> {escaped(formula.text)}"

@@ -1,14 +1,17 @@
 """An audit for a terminal. Everything goes through `Text`, so no user's text is read as markup."""
 
-from collections.abc import Iterator
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
 
-from rich.console import Console, RenderableType
-from rich.padding import Padding
-from rich.table import Table
+from rich.cells import cell_len
+from rich.console import Console
 from rich.text import Text
 
 from kenzan._text import printable
-from kenzan.report._wording import PRINTED, conditions, effect, formulas, place, tally
+from kenzan.report import _wording as wording
+from kenzan.report._encodable import encodable
+from kenzan.report._wording import counted, effect, place
 from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Verdict
 
 STYLES = {
@@ -19,132 +22,174 @@ STYLES = {
     Verdict.UNDECIDED: "bold yellow",
 }
 _INDENT = 4
+_NARROWEST_TEXT = 20
+_LONGEST_STEP = 800  # characters of a step's formula
+_INSIDE_A_TERM = re.compile(r"(?<!,) (?![-+=<>&|]=? )|\([^()]{1,30}\)")
 
 
 def print_audit(audit: Audit, console: Console, *, in_full: bool) -> None:
-    """A line for each claim, a summary and the errata; or else every claim in full."""
+    """A line for each claim, the errata and a summary; or else every claim in full."""
     report = _Report(console)
-    for block in report.claims(audit) if in_full else report.overview(audit):
-        console.print(block, crop=False, soft_wrap=isinstance(block, Text) and bool(block.no_wrap))
-
-
-def _text(words: str, style: str = "") -> Text:
-    return Text(printable(words), style)
-
-
-def _indented(block: RenderableType, depth: int = 1) -> Padding:
-    return Padding(block, (0, 0, 0, _INDENT * depth), expand=False)
-
-
-def _rows() -> Table:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(no_wrap=True)
-    return table
+    lines = list(report.claims(audit.outcomes) if in_full else report.overview(audit))
+    while lines and not lines[-1]:
+        lines.pop()
+    for line in lines:
+        line.rstrip()
+    console.print(Text("\n").join(lines), soft_wrap=True)
 
 
 class _Report:
+    """Each method gives finished lines."""
+
     def __init__(self, console: Console) -> None:
-        self._width = console.width
-        self._is_unicode = console.encoding.lower().startswith("utf")
+        self._console = console
 
-    def overview(self, audit: Audit) -> Iterator[RenderableType]:
+    def overview(self, audit: Audit) -> Iterator[Text]:
         for paper in audit.papers:
-            yield Text.assemble(_text(paper.name, "bold"), "  ", _text(paper.title))
-            yield _indented(_listing([o for o in audit.outcomes if o.paper == paper.name]))
+            yield from self._wrapped(0, self._text(paper.name, "bold"), "  ", paper.title)
+            outcomes = [outcome for outcome in audit.outcomes if outcome.paper == paper.name]
+            yield from self._table([self._listed(outcome) for outcome in outcomes])
             yield Text()
-        if surprises := audit.surprises:
+        errata = list(filter(wording.is_erratum, audit.errata))
+        for changes, heading in ((True, "change a result"), (False, "change no result")):
+            if group := [outcome for outcome in errata if outcome.changes_result == changes]:
+                yield Text(f"Errata that {heading}", "bold")
+                yield from self._table([row for each in group for row in self._erratum(each)])
+                yield Text()
+        if audit.surprises:
             yield Text("Unexpected", "bold red")
-            for outcome in surprises:
-                yield from self._claim(outcome)
+            yield from self.claims(audit.surprises)
+        yield from self._summary(audit, errata)
+
+    def claims(self, outcomes: Sequence[Outcome]) -> Iterator[Text]:
+        for outcome in outcomes:
+            heading = f"{outcome.paper} {place(outcome)}  {outcome.title}"
+            yield from self._wrapped(0, self._text(heading, "bold"))
+            if outcome.note:
+                yield from self._wrapped(1, outcome.note)
+            for number, step in enumerate(outcome.steps, start=1):
+                yield from self._wrapped(1, self._text(f"{number}. {step.text}", "italic"))
+                if step.formula:
+                    yield from self._formula(_abridged(step.formula), 2)
+            yield from self._judgement(wording.condensed(outcome.judgement), 1)
+            if wording.is_erratum(outcome):
+                yield from self._wrapped(1, f"This {effect(outcome)}.")
+            if outcome.surprise:
+                alarm = self._text(f"Unexpected: {outcome.surprise}.", "bold red")
+                yield from self._wrapped(1, alarm)
+            yield Text()
+
+    def _summary(self, audit: Audit, errata: list[Outcome]) -> Iterator[Text]:
         yield Text("Summary", "bold")
-        summary = _rows()
-        for paper in audit.papers:
-            summary.add_row(_text(paper.name), tally(audit, paper.name))
-        yield _indented(summary)
-        if errata := audit.errata:
-            yield Text("\nErrata", "bold")
-            yield _indented(_errata(errata))
-            yield Text("\nAdd --claim LABEL for the formulas, the steps and the correction.", "dim")
-        if surprises:
-            yield Text(f"\n{len(surprises)} unexpected: see above.", "bold red")
+        names = [paper.name for paper in audit.papers]
+        yield from self._table([[self._text(n), Text(wording.tally(audit, n))] for n in names])
+        if errata:
+            yield from self._wrapped(1, wording.errata_tally(errata))
+            advice = "Add --claim LABEL for the formulas, the steps and the correction."
+            yield from self._wrapped(1, Text(advice, "dim"))
+        if audit.surprises:
+            alarm = f"{counted(len(audit.surprises), 'unexpected outcome')}: see above."
+            yield from self._wrapped(1, Text(alarm, "bold red"))
 
-    def claims(self, audit: Audit) -> Iterator[RenderableType]:
-        for outcome in audit.outcomes:
-            yield from self._claim(outcome)
+    def _listed(self, outcome: Outcome) -> list[Text]:
+        title = self._text(outcome.title)
+        for caption, group in wording.conditions(outcome.judgement):
+            title = Text.assemble(title, self._text(f" [{caption}: {_joined(group)}]", "dim"))
+        return [Text(outcome.verdict, STYLES[outcome.verdict]), self._text(place(outcome)), title]
 
-    def _claim(self, outcome: Outcome) -> Iterator[RenderableType]:
-        yield _text(f"{outcome.paper} {place(outcome)}  {outcome.title}", "bold")
-        if outcome.note:
-            yield _indented(_text(outcome.note))
-        for number, step in enumerate(outcome.steps, start=1):
-            yield _indented(_text(f"{number}. {step.text}", "italic"))
-            if step.formula:
-                yield self._typeset(step.formula, 2)
-        yield from self._judgement(outcome.judgement, 1)
-        if outcome.verdict is Verdict.REFUTED:
-            yield _indented(
-                _text(f"This {'' if outcome.changes_result else 'is '}{effect(outcome)}.")
-            )
-        if outcome.surprise:
-            yield _indented(_text(f"Unexpected: {outcome.surprise}.", "bold red"))
-        yield Text()
-
-    def _judgement(self, judgement: Judgement, depth: int) -> Iterator[RenderableType]:
-        for caption, group in formulas(judgement):
-            if caption in (PRINTED, "derived", "where"):
-                yield _indented(Text(f"{caption}:", "dim"), depth)
-                yield from (self._typeset(formula, depth + 1) for formula in group)
-            else:
-                yield _indented(Text.assemble((f"{caption}: ", "dim"), _joined(group)), depth)
-        for part in judgement.parts:
-            yield _indented(_text(f"part: {part.title}", "bold"), depth)
-            yield from self._judgement(part, depth + 1)
-        yield _indented(_verdict(judgement), depth)
-        if judgement.counterexample:
-            yield _indented(_text(f"counterexample {judgement.counterexample}"), depth)
-        if (correction := judgement.correction) is not None:
-            yield _indented(Text("correction:", "dim"), depth)
-            if correction.printed:
-                yield self._typeset(correction.printed, depth + 1)
-            yield _indented(_verdict(correction), depth + 1)
-
-    def _typeset(self, formula: Formula, depth: int) -> RenderableType:
-        """In two dimensions if the terminal can show that without breaking its lines."""
-        lines = [printable(line.rstrip()) for line in formula.typeset.split("\n")]
-        if self._is_unicode and max(map(len, lines)) + _INDENT * depth <= self._width:
-            margin = " " * (_INDENT * depth)
-            return Text(
-                "\n".join((margin + line).rstrip() for line in lines) + "\n" * (len(lines) > 1),
-                no_wrap=True,
-            )
-        return _indented(_text(formula.text), depth)
-
-
-def _joined(group: tuple[Formula, ...]) -> Text:
-    return _text(", ".join(map(str, group)))
-
-
-def _verdict(judgement: Judgement) -> Text:
-    verdict = judgement.verdict
-    return Text.assemble((verdict, STYLES[verdict]), ": ", _text(judgement.evidence))
-
-
-def _listing(outcomes: list[Outcome]) -> Table:
-    table = _rows()
-    table.add_column(no_wrap=True)
-    for outcome in outcomes:
-        title = _text(outcome.title)
-        for caption, group in conditions(outcome.judgement):
-            title.append_text(_text(f" [{caption}: {_joined(group).plain}]", "dim"))
-        table.add_row(Text(outcome.verdict, STYLES[outcome.verdict]), _text(place(outcome)), title)
-    return table
-
-
-def _errata(errata: tuple[Outcome, ...]) -> Table:
-    table = _rows()
-    for outcome in errata:
-        heading = Text.assemble(_text(outcome.title, "bold"), f" ({effect(outcome)})")
+    def _erratum(self, outcome: Outcome) -> Iterator[list[Text]]:
         found = outcome.judgement.counterexample or outcome.judgement.evidence
-        lines = [heading, _text(outcome.note or str(found))]
-        table.add_row(_text(f"{outcome.paper} {place(outcome)}"), Text("\n").join(lines))
-    return table
+        yield [self._text(f"{outcome.paper} {place(outcome)}"), self._text(outcome.title, "bold")]
+        yield [Text(), self._text(outcome.note or str(found))]
+
+    def _judgement(self, judgement: Judgement, depth: int, *, own: bool = True) -> Iterator[Text]:
+        """`own` is false of a correction, which is not what the paper prints."""
+        if judgement.printed and not own:
+            yield from self._formula(judgement.printed, depth)
+        for caption, group in wording.formulas(judgement):
+            if own or caption != wording.PRINTED:
+                yield from self._captioned(caption, group, depth)
+        for part in judgement.parts:
+            yield from self._wrapped(depth, self._text(f"part: {part.title}", "bold"))
+            yield from self._judgement(part, depth + 1, own=own)
+        verdict = Text(judgement.verdict, STYLES[judgement.verdict])
+        yield from self._wrapped(depth, verdict, f": {judgement.evidence}")
+        if judgement.counterexample and not judgement.parts:
+            yield from self._wrapped(depth, f"counterexample {judgement.counterexample}")
+        if amendment := wording.amendment(judgement):
+            yield from self._wrapped(depth, Text("correction:", "dim"))
+            yield from self._judgement(amendment, depth + 1, own=False)
+
+    def _captioned(self, caption: str, group: tuple[Formula, ...], depth: int) -> Iterator[Text]:
+        label = Text(f"{caption}: ", "dim")
+        is_display = caption in (wording.PRINTED, "derived", "where")
+        is_flat = len(group) == 1 and "\n" not in group[0].typeset
+        if is_display and is_flat and len(label) + len(group[0].text) < self._room(depth):
+            yield from self._wrapped(depth, label, self._drawn(group[0], depth)[0])
+        elif is_display:
+            yield from self._wrapped(depth, label)
+            for formula in group:
+                yield from self._formula(formula, depth + 1)
+        else:
+            yield from self._wrapped(depth, label, _joined(group))
+
+    def _formula(self, formula: Formula, depth: int) -> Iterator[Text]:
+        lines = self._drawn(formula, depth)
+        yield from (Text(" " * _INDENT * depth + line) for line in lines)
+        if len(lines) > 1:
+            yield Text()
+
+    def _drawn(self, formula: Formula, depth: int) -> list[str]:
+        """In two dimensions if the terminal can show that, and else broken between its terms."""
+        room = self._room(depth)
+        lines = [printable(line.rstrip()) for line in formula.typeset.split("\n")]
+        if self._console.encoding.startswith("utf") and max(map(cell_len, lines)) <= room:
+            return lines
+        text = self._text(formula.text).plain
+        glued = _glued(text) if formula.latex else text
+        wrapped = textwrap.wrap(glued, room, break_on_hyphens=False)
+        return [line.replace("\0", " ") for line in wrapped] or [""]
+
+    def _table(self, rows: list[list[Text]]) -> Iterator[Text]:
+        """Only the last column wraps. It starts a line of its own if the others leave no room."""
+        widths = [max(cell.cell_len for cell in column) + 2 for column in zip(*rows, strict=True)]
+        room = self._console.width - _INDENT - sum(widths[:-1])
+        for *keys, last in rows:
+            if room < _NARROWEST_TEXT:
+                if any(keys):
+                    yield from self._wrapped(1, Text("  ").join(keys))
+                yield from self._wrapped(2, last)
+                continue
+            margin = Text(" " * _INDENT)
+            for key, width in zip(keys, widths, strict=False):
+                margin = Text.assemble(margin, key, " " * (width - key.cell_len))
+            for line in last.wrap(self._console, room):
+                yield Text.assemble(margin, line)
+                margin = Text(" " * margin.cell_len)
+
+    def _wrapped(self, depth: int, *pieces: Text | str) -> Iterator[Text]:
+        text = Text.assemble(*(self._text(p) if isinstance(p, str) else p for p in pieces))
+        for line in text.wrap(self._console, self._room(depth)):
+            yield Text.assemble(" " * _INDENT * depth, line)
+
+    def _room(self, depth: int) -> int:
+        return max(self._console.width - _INDENT * depth, _NARROWEST_TEXT)
+
+    def _text(self, words: str, style: str = "") -> Text:
+        return Text(encodable(printable(words), self._console.encoding), style)
+
+
+def _joined(group: tuple[Formula, ...]) -> str:
+    return ", ".join(map(str, group))
+
+
+def _glued(text: str) -> str:
+    """With NUL for each space at which a line should not break."""
+    return _INSIDE_A_TERM.sub(lambda found: found[0].replace(" ", "\0"), text)
+
+
+def _abridged(formula: Formula) -> Formula:
+    if len(formula.text) <= _LONGEST_STEP:
+        return formula
+    text = f"(a formula of {len(formula.text):,} characters, which --format json holds)"
+    return Formula(text, text)
