@@ -75,12 +75,10 @@ def bracketed(strings: Any) -> str:
 
 
 def _html(strings: Any) -> str:
-    """A decimal string, with a vector as a column and a matrix as a grid."""
-    if isinstance(strings, str):
-        return f'<code style="word-break:break-all;white-space:normal">{escape(strings)}</code>'
-    rows = (row if isinstance(row, list) else [row] for row in strings)
-    lines = ("".join(f"<td>{_html(entry)}</td>" for entry in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>" if strings else "none"
+    """A decimal string or a vector on one line, and a matrix with a line for each row."""
+    is_matrix = isinstance(strings, list) and any(isinstance(row, list) for row in strings)
+    lines = "<br>".join(escape(bracketed(row)) for row in (strings if is_matrix else [strings]))
+    return f'<code style="word-break:break-all;white-space:normal">{lines}</code>'
 
 
 class Result:

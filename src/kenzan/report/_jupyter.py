@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from kenzan._text import printable
 from kenzan.report._wording import PRINTED, conditions, effect, formulas, place, tally
-from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Step, Verdict
+from kenzan.verdicts import Audit, Counterexample, Formula, Judgement, Outcome, Step, Verdict
 
 _COLOURS = {
     Verdict.PROVED: "#1a7f37",
@@ -27,7 +27,8 @@ _UNSAFE_TEX = re.compile(
     r"|[gex]?def|let|(?:re)?new(?:command|environment)|DeclareMathOperator|setOptions)"
 )
 _SAFE_SPELLINGS = ((r"\|", r"\Vert "), ("|", r"\vert "), ("<", r"\lt "), (">", r"\gt "))
-_NUMBER = re.compile(r"[-+−]?[\d.]+(?:[eE][-+]?\d+)?%?")
+_LONGEST_COUNTEREXAMPLE = 160  # a longer one is folded away
+_QUOTED_NUMBER = re.compile(r"[-+−]?\d+(?:\.\d+%?|%)")
 
 
 def markdown(shown: object) -> str:
@@ -37,9 +38,9 @@ def markdown(shown: object) -> str:
         case Step():
             blocks = _step(shown)
         case Judgement():
-            blocks = [_heading(shown.verdict, shown.title), *_card(shown)]
+            blocks = _framed(shown.verdict, [_heading(shown.verdict, shown.title), *_card(shown)])
         case Outcome():
-            blocks = _outcome(shown)
+            blocks = _framed(shown.verdict, _outcome(shown))
         case Audit():
             blocks = _audit(shown)
         case _:
@@ -92,6 +93,11 @@ def _heading(verdict: Verdict, title: str) -> str:
     return f"{_badge(verdict)} <b>{_words(title)}</b>"
 
 
+def _framed(verdict: Verdict, blocks: Iterable[str]) -> list[str]:
+    style = f"border-left:3px solid {_COLOURS[verdict]};padding-left:1em;margin:0.5em 0 1em"
+    return [f'<div style="{style}">', *blocks, "</div>"]
+
+
 def _step(step: Step) -> Iterator[str]:
     yield _words(step.text)
     if step.formula:
@@ -100,7 +106,7 @@ def _step(step: Step) -> Iterator[str]:
 
 def _outcome(outcome: Outcome) -> Iterator[str]:
     kind = f" ({effect(outcome)})" if outcome.verdict is Verdict.REFUTED else ""
-    yield _heading(outcome.verdict, f"{place(outcome)} {outcome.title}") + kind
+    yield _heading(outcome.verdict, f"{place(outcome)} · {outcome.title}") + kind
     if outcome.surprise:
         yield f"**Unexpected:** {_words(outcome.surprise)}."
     if outcome.note:
@@ -116,13 +122,13 @@ def _card(judgement: Judgement) -> Iterator[str]:
     is_rewritten = correction is not None and correction.printed not in (None, judgement.printed)
     shown = [PRINTED] if judgement.verdict.holds or is_rewritten else [PRINTED, "derived"]
     groups = dict(formulas(judgement))
-    if judgement.printed is None:
-        # The first part that prints a formula is the statement, and the others support it.
-        stated = next((part for part in judgement.parts if part.printed), None)
-        if stated and stated.printed:
-            yield from _captioned(_words(stated.title), [stated.printed])
     for caption in shown:
         yield from _captioned(caption, groups.pop(caption, ()))
+    brief = [each for each in judgement.where if _explains(each, judgement.printed)]
+    groups["where"] = tuple(each for each in judgement.where if each not in brief)
+    yield from _captioned("where", brief, inline=True)
+    if judgement.printed is None and judgement.parts:
+        yield "\n".join(f"- {_words(part.title)}: {part.verdict}" for part in judgement.parts)
     for caption, group in conditions(judgement):
         groups.pop(caption, None)
         yield from _captioned(caption, group, inline=True)
@@ -130,13 +136,25 @@ def _card(judgement: Judgement) -> Iterator[str]:
         yield from _correction(judgement, correction)
     yield _evidence(judgement)
     rest = [block for caption, group in groups.items() for block in _captioned(caption, group)]
+    if found := judgement.counterexample:
+        if len(str(found)) <= _LONGEST_COUNTEREXAMPLE:
+            yield _counterexample(found)
+        else:
+            rest.insert(0, _counterexample(found))
     rest += [block for part in judgement.parts for block in _part(part)]
-    yield from _folded("Derived form, abbreviations and parts", rest)
+    yield from _folded("The evidence in full", rest)
+
+
+def _explains(abbreviation: Formula, formula: Formula | None) -> bool:
+    """Whether the abbreviation is short, and the formula uses the name that it defines."""
+    name = re.split(r"[ (]", abbreviation.text)[0]
+    is_used = formula is not None and name in re.findall(r"\w+", formula.text)
+    return is_used and len(abbreviation.latex or abbreviation.text) <= _LONGEST_INLINE
 
 
 def _correction(judgement: Judgement, correction: Judgement) -> Iterator[str]:
     """Its formula, and whatever else tells it from the statement that it corrects."""
-    heading = f"Corrected {_badge(correction.verdict)}"
+    heading = f"Correction {_badge(correction.verdict)}"
     if correction.printed and correction.printed != judgement.printed:
         yield from _captioned(heading, [correction.printed])
     else:
@@ -147,7 +165,7 @@ def _correction(judgement: Judgement, correction: Judgement) -> Iterator[str]:
     stated = dict(conditions(judgement))
     for caption, group in conditions(correction):
         if group != stated.get(caption):
-            yield from _captioned(f"the correction, {caption}", group, inline=True)
+            yield from _captioned(f"{caption} (for the correction)", group, inline=True)
 
 
 def _part(part: Judgement) -> Iterator[str]:
@@ -155,6 +173,8 @@ def _part(part: Judgement) -> Iterator[str]:
     for caption, group in formulas(part):
         yield from _captioned(caption, group, inline=caption not in (PRINTED, "derived"))
     yield _evidence(part)
+    if part.counterexample:
+        yield _counterexample(part.counterexample)
     for inner in part.parts:
         yield from _part(inner)
 
@@ -172,8 +192,11 @@ def _captioned(caption: str, group: Iterable[Formula], *, inline: bool = False) 
 
 
 def _evidence(judgement: Judgement) -> str:
-    found = f" Counterexample {judgement.counterexample}." if judgement.counterexample else ""
-    return f"<small>Evidence: {_words(f'{judgement.evidence}.{found}')}</small>"
+    return f"<small>Evidence: {_words(judgement.evidence)}.</small>"
+
+
+def _counterexample(found: Counterexample) -> str:
+    return f"<small>Counterexample: {_words(str(found))}.</small>"
 
 
 def _folded(summary: str, blocks: list[str]) -> list[str]:
@@ -201,16 +224,18 @@ def _rows(outcome: Outcome) -> Iterator[list[str]]:
     for judgement in whole.parts if is_split else [whole]:
         title = f"{outcome.title}: {judgement.title}" if is_split else outcome.title
         evidence = [_words(judgement.evidence)]
+        if _quoted(judgement) and judgement.counterexample:
+            evidence.insert(0, f"derived {_words(judgement.counterexample.derived)}")
         for caption, group in conditions(whole):
             evidence.append(f"{caption}: {', '.join(map(_inline, group))}")
         if outcome.surprise:
             evidence.append(f"**unexpected:** {_words(outcome.surprise)}")
-        cells = (_words(place(outcome)), _words(title), _badge(judgement.verdict))
-        yield [*cells, _words(_quoted(judgement)), "; ".join(evidence)]
+        cells = (_words(place(outcome)).replace(" ", "&nbsp;"), _words(title))
+        yield [*cells, _badge(judgement.verdict), _words(_quoted(judgement)), "; ".join(evidence)]
 
 
 def _quoted(judgement: Judgement) -> str:
     """The number that the paper quotes, if the statement is one."""
     printed = judgement.printed
-    is_number = printed and printed.latex is None and _NUMBER.fullmatch(printed.text)
+    is_number = printed and printed.latex is None and _QUOTED_NUMBER.fullmatch(printed.text)
     return str(printed) if is_number else ""
