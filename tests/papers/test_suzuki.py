@@ -305,6 +305,19 @@ def test_refusals(change, error, cause):
         reference.price(**{"x": 1, "y": 1} | FIGURE | change)
 
 
+@pytest.mark.parametrize(
+    "terms",
+    [
+        (0.012, 0.31, 0.00033, 0.0122442, 0, 0.017, 1, 0.077, 0.74),
+        (0.004, 0.33, 0.00055, 0.00455, 0, 0.028, 0.79, 0.46, 1),
+    ],
+)
+def test_a_far_conversion_with_nothing_to_earn_near_zero(terms):
+    assert (
+        assert_agrees_with_the_obstacle_solver(dict(zip(FIGURE, terms, strict=True))) == "01 | >∞"
+    )
+
+
 def test_a_steep_solution_is_found():
     assert_agrees_with_the_obstacle_solver(FIGURE | {"sigma": 0.005, "C": 0})
 

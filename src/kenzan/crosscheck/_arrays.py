@@ -1,10 +1,10 @@
-"""Argument checks, broadcasting and bisection, shared by the crosscheck modules."""
+"""Argument checks, broadcasting, overflow guards and bisection, for every crosscheck."""
 
 import functools
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = float | Array
 """A field of a result: a float for scalar arguments, an array for array arguments."""
 
+Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result", bound=tuple[Any, ...])
 
 
@@ -118,6 +119,28 @@ def broadcast(function: Callable[..., Result]) -> Callable[..., Result]:
         return results[0]._make(np.reshape(field, shape) for field in zip(*results, strict=True))
 
     return over_arrays
+
+
+def within_float64(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Turn an overflow or a breakdown of the linear algebra into a PrecisionError."""
+
+    @functools.wraps(function)
+    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+                result = function(*args, **kwargs)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            raise PrecisionError(f"{function.__name__} left the range of float64") from None
+        require_finite(*result)
+        return result
+
+    return guarded
+
+
+def require_finite(*values: Values) -> None:
+    """Refuse a result that has overflowed."""
+    if not all(np.isfinite(value).all() for value in values):
+        raise PrecisionError("the result is too large for float64")
 
 
 def first_float(is_past: Callable[[float], bool], low: float, high: float) -> float:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from kenzan.crosscheck._arrays import Array, real_array
+from kenzan.crosscheck._arrays import Array, real_array, within_float64
 from kenzan.crosscheck.batbold._model import Market
-from kenzan.crosscheck.batbold._overflow import within_float64
 from kenzan.errors import InputError
 
 

@@ -19,10 +19,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, optimize
 
-from kenzan.crosscheck._arrays import Array, Values, real_array
+from kenzan.crosscheck._arrays import Array, Values, real_array, within_float64
 from kenzan.crosscheck.batbold._care import stabilising_solution
 from kenzan.crosscheck.batbold._model import Market, Model, factor_states
-from kenzan.crosscheck.batbold._overflow import within_float64
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 
 _EPSILON = float(np.finfo(float).eps)

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import interpolate, linalg
 
-from kenzan.crosscheck._arrays import Array, Values, real_array
+from kenzan.crosscheck._arrays import Array, Values, real_array, within_float64
 from kenzan.crosscheck.batbold._loglinear import consumption_rate, long_run_problem
 from kenzan.crosscheck.batbold._model import Market, Model
-from kenzan.crosscheck.batbold._overflow import within_float64
 from kenzan.errors import InputError, PrecisionError
 
 _TOLERANCE = 1e-9

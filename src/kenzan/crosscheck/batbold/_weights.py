@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kenzan.crosscheck._arrays import Array, Values, real_array
+from kenzan.crosscheck._arrays import Array, Values, real_array, within_float64
 from kenzan.crosscheck.batbold._bonds import band_integrals, loadings
 from kenzan.crosscheck.batbold._loglinear import approximate_exposure, solve
 from kenzan.crosscheck.batbold._model import Market, Model, factor_states, shaped
-from kenzan.crosscheck.batbold._overflow import within_float64
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 
 _MAX_BANDS = 1000

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kenzan.crosscheck._arrays import Array, Values, broadcast, first_float, real
+from kenzan.crosscheck._arrays import Array, Values, broadcast, first_float, real, require_finite
 from kenzan.crosscheck.shimoyama._model import (
     Barrier,
     Probability,
@@ -156,8 +156,7 @@ def dividends_until_ruin(
         return Value(0.0)
     equation = _Equation(theta, interest)
     value = equation.dividends(equation.state_at(alpha * u), alpha * (b - u)) / alpha
-    if math.isinf(value):
-        raise PrecisionError("the dividends are too large for float64")
+    require_finite(excess + value)
     return Value(excess + value)
 
 

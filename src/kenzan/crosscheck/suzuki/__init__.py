@@ -11,11 +11,11 @@ at r. The fund maximises their expectation and the insurer minimises it.
 import math
 from typing import NamedTuple
 
-from kenzan.crosscheck._arrays import Values, broadcast, integer, real
+from kenzan.crosscheck._arrays import Values, broadcast, integer, real, require_finite
 from kenzan.crosscheck.suzuki._model import Contract, Market
 from kenzan.crosscheck.suzuki._simulation import discounted_payoffs
 from kenzan.crosscheck.suzuki._solver import Intervals, checked_regions, checked_value
-from kenzan.errors import NoSolutionError, PrecisionError
+from kenzan.errors import NoSolutionError
 
 __all__ = [
     "Boundaries",
@@ -234,8 +234,7 @@ def _log_ratio(x: float, y: float) -> float:
 
 def _in_money(per_face_value: float, y: float) -> float:
     amount = float(per_face_value) * y
-    if not math.isfinite(amount):
-        raise PrecisionError("the price is too large for float64")
+    require_finite(amount)
     return amount
 
 

@@ -178,12 +178,16 @@ def _mesh(contract: Contract, low: float, high: float, spacing: float) -> Array:
 
 
 def _extension(contract: Contract, nodes: Array, contact: Mask, spacing: float) -> Array:
-    """New nodes beyond an end at which stopping is imposed but is not chosen next to it."""
+    """New nodes beyond each end at which stopping is imposed but is not chosen next to it.
+
+    Both ends move at once: a conversion imposed too early can keep the fund from ever surrendering.
+    """
+    added = [np.empty(0)]
     if contract.surrenders_near_zero and not contact[0, 1]:
-        return _mesh(contract, _beyond(contract, nodes[0], -spacing), nodes[0], spacing)
+        added.append(_mesh(contract, _beyond(contract, nodes[0], -spacing), nodes[0], spacing))
     if not contact[int(contract.converts_near_infinity), -2]:
-        return _mesh(contract, nodes[-1], _beyond(contract, nodes[-1], spacing), spacing)
-    return np.empty(0)
+        added.append(_mesh(contract, nodes[-1], _beyond(contract, nodes[-1], spacing), spacing))
+    return np.concatenate(added)
 
 
 def _unsettled(scheme: Scheme, contact: Mask, profiles: Array) -> Mask:

@@ -20,8 +20,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import integrate, interpolate
 
-from kenzan.crosscheck._arrays import Array, real
-from kenzan.crosscheck.uchiyama._model import NODES, WEIGHTS, Liability, Plan, elementwise
+from kenzan.crosscheck._arrays import Array, broadcast, real, within_float64
+from kenzan.crosscheck.uchiyama._model import NODES, WEIGHTS, Liability, Plan
 from kenzan.crosscheck.uchiyama._moments import accrued_moments
 from kenzan.crosscheck.uchiyama._portfolio import EquityShare, share_from_elasticity
 from kenzan.errors import PrecisionError
@@ -107,7 +107,8 @@ def _elasticity(
     return unearned * ((1 - unearned) * float(slope) - 1)
 
 
-@elementwise
+@broadcast
+@within_float64
 def exact_equity_share(
     *,
     t: float,

@@ -4,17 +4,15 @@ Given time t, Z_T = z * past_weight + the integral over [t, T] of weight(s) X_s.
 back from T, which keeps the weight exact however tightly a large beta packs it against T.
 """
 
-import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from kenzan.crosscheck._arrays import Array, Result, broadcast, real
-from kenzan.errors import InputError, PrecisionError
+from kenzan.crosscheck._arrays import Array, real
+from kenzan.errors import InputError
 
 # Products of two moments must stay inside float64, whose exponents end near 709.
 _MAX_EXPONENT = 150.0
@@ -24,23 +22,6 @@ _MEMORY = 100.0
 _PANEL_EXPONENT = 4.0
 
 NODES, WEIGHTS = legendre.leggauss(20)
-
-
-def elementwise(function: Callable[..., Result]) -> Callable[..., Result]:
-    """Broadcast a function, and refuse where float64 cannot hold its work."""
-
-    @functools.wraps(function)
-    def guarded(**arguments: float) -> Result:
-        try:
-            with np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
-                result = function(**arguments)
-            if np.isfinite(result).all():
-                return result
-        except ArithmeticError:
-            pass
-        raise PrecisionError(f"{function.__name__} left the range of float64")
-
-    return broadcast(guarded)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
-from kenzan.crosscheck._arrays import Array, Values, real
-from kenzan.crosscheck.uchiyama._model import NODES, WEIGHTS, Liability, Plan, elementwise
+from kenzan.crosscheck._arrays import Array, Values, broadcast, real, within_float64
+from kenzan.crosscheck.uchiyama._model import NODES, WEIGHTS, Liability, Plan
 from kenzan.errors import NoSolutionError, PrecisionError
 
 # Below this fraction of its terms, a difference keeps fewer than about eight digits.
@@ -112,7 +112,8 @@ def matched_lognormal(liability: Liability, log_wage_step: complex = 0) -> Logno
     )
 
 
-@elementwise
+@broadcast
+@within_float64
 def matched_moments(
     *,
     t: float,
@@ -163,7 +164,8 @@ def matched_moments(
     return MatchedMoments(matched.log_mean.real, g2, g3, g4)
 
 
-@elementwise
+@broadcast
+@within_float64
 def mean_wage(*, t: float, x0: float, beta: float, m1: float, m2: float) -> MeanWage:
     """Return E[X_t] and E[Z_t] from X_0 = x0: the path along which section 4 draws its figures.
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.polynomial import hermite_e
 from scipy import optimize
 
-from kenzan.crosscheck._arrays import Values, real
-from kenzan.crosscheck.uchiyama._model import Liability, elementwise
+from kenzan.crosscheck._arrays import Values, broadcast, real, within_float64
+from kenzan.crosscheck.uchiyama._model import Liability
 from kenzan.crosscheck.uchiyama._moments import Lognormal, matched_lognormal
 
 _COMPLEX_STEP = 1e-30
@@ -59,7 +59,8 @@ def share_from_elasticity(
     return EquityShare(lam / (gamma * liability.sigma**2) + hedge, hedge + 0.0)  # never -0.0
 
 
-@elementwise
+@broadcast
+@within_float64
 def equity_share(
     *,
     t: float,
@@ -95,7 +96,8 @@ def equity_share(
     return share_from_elasticity(liability, lam, gamma, elasticity)
 
 
-@elementwise
+@broadcast
+@within_float64
 def value_function(
     *,
     w: float,
@@ -164,7 +166,8 @@ def _maximiser(slope: Callable[[float], float]) -> float:
     return float(optimize.brentq(slope, -reach, reach, xtol=1e-16, rtol=1e-15))
 
 
-@elementwise
+@broadcast
+@within_float64
 def final_wage_share(
     *, lam: float, sigma: float, gamma: float, rho: float, v: float
 ) -> EquityShare:

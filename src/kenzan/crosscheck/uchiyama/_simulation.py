@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from kenzan.crosscheck._arrays import Values, integer
-from kenzan.crosscheck.uchiyama._model import Liability, elementwise
+from kenzan.crosscheck._arrays import Values, broadcast, integer, within_float64
+from kenzan.crosscheck.uchiyama._model import Liability
 from kenzan.errors import PrecisionError
 
 _MAX_PATHS = 10**7
@@ -31,7 +31,8 @@ class SimulatedMoments(NamedTuple):
     with_wage_error: Values
 
 
-@elementwise
+@broadcast
+@within_float64
 def simulate_moments(
     *,
     t: float,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import norm
 
-from kenzan.crosscheck._arrays import Values, broadcast, real
+from kenzan.crosscheck._arrays import Values, broadcast, real, require_finite
 from kenzan.crosscheck.yumae._model import Contract, Problem
 from kenzan.crosscheck.yumae._optimum import STATES, solve
 from kenzan.errors import PrecisionError
@@ -164,8 +164,3 @@ def portfolio(
     if abs(in_stock) * sigma * math.sqrt(T - t) > _MAX_GEARING * max(abs(value), assets):
         raise PrecisionError("the assets are lost in the rounding of a far larger stock position")
     return Portfolio(value, in_stock / price)
-
-
-def require_finite(*values: Values) -> None:
-    if not all(np.isfinite(value).all() for value in values):
-        raise PrecisionError("the result is too large for float64")

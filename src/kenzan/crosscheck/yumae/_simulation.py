@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
-from kenzan.crosscheck._arrays import Array, integer
-from kenzan.crosscheck.yumae._frontier import require_finite
+from kenzan.crosscheck._arrays import Array, integer, require_finite
 from kenzan.crosscheck.yumae._model import Contract, Problem
 from kenzan.crosscheck.yumae._optimum import Optimum, solve
 from kenzan.crosscheck.yumae._states import FULL_REACH, States
