@@ -1,6 +1,6 @@
 """The code that `kenzan.reference.shimoyama` runs. Each body is a result derived above."""
 
-from sympy import Expr, Piecewise, Pow, S, factor
+from sympy import Expr, Piecewise, factor
 
 from . import fairness, ruin_by_claim, series, until_ruin, without_ruin
 from .appendix import coefficient_ratio, l
@@ -116,8 +116,6 @@ def fair_dividends() -> Expr:
 
 
 @paper.emit(h, lam, period)
-def standard_deviation_loading() -> Expr:
-    """θ, equation (2-27)."""
-    # Under one root, a rational loading comes out exact.
-    variance = (fairness.loading(h).subs(fairness.claim_totals()) / h) ** 2
-    return h * Pow(variance, S.Half, evaluate=False)
+def squared_loading() -> Expr:
+    """θ², from equation (2-27). Under one root, a rational loading comes out exact."""
+    return fairness.loading(h).subs(fairness.claim_totals()) ** 2

@@ -6,6 +6,7 @@ import pytest
 from flint import arb, fmpq
 
 from kenzan.certify import BALLS, coefficient, coefficients, derivative, evaluate, precision
+from kenzan.certify._taylor import geometric_sum
 from kenzan.errors import InputError, PrecisionError
 
 MP = mpmath.mp.clone()
@@ -74,3 +75,27 @@ def test_refusals():
         coefficient(lambda z: z / (z - z), 2)
     with pytest.raises(InputError):
         coefficient(catalan, -1)
+
+
+@pytest.mark.parametrize("bits", [30, 100, 200, 500], ids="{} bits".format)
+def test_a_geometric_sum_is_enclosed_however_little_its_ratio_matters(bits):
+    """As the bits rise, the ratio is dropped, used once, and divided by in part and in full."""
+
+    def parts(z):
+        return BALLS.exp(3 * z) / 7, BALLS.exp(z / 4 - 45) * z
+
+    def plain(z):
+        first, ratio = parts(z)
+        return first / (1 - ratio)
+
+    with precision(3000):
+        expected = coefficients(plain, 70)
+    with precision(bits):
+        found = coefficients(lambda z: geometric_sum(*parts(z)), 70)
+        for ours, true in zip(found, expected, strict=True):
+            assert ours.contains(true)
+            assert ours.rad() < arb(2) ** (10 - bits)
+
+
+def test_a_rational_geometric_sum_is_exact():
+    assert coefficients(lambda z: geometric_sum(1 + z, z + z * z), 5) == [1, 2, 3, 5, 8, 13]

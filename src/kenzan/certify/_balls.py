@@ -167,10 +167,17 @@ class Balls:
         return arb.nan()
 
     def sqrt(self, x: Any) -> Any:
-        return self.power(x, _HALF)
+        if type(x) is not fmpq:
+            return self.power(x, _HALF)
+        if x.q.is_square() and x.p.is_square():
+            return fmpq(x.p.isqrt(), x.q.isqrt())
+        return arb(x).sqrt()
 
     def power(self, base: Any, exponent: Any) -> Any:
         """base**exponent. A negative base needs an exponent that is exactly an integer."""
+        is_plain = type(base) is fmpq and type(exponent) is int
+        if is_plain and 0 < exponent * base.height_bits() <= _MAX_EXACT_BITS:
+            return base**exponent
         base, exponent = _as_rational(_convert(base)), _as_rational(_convert(exponent))
         if _is_series(base) or _is_series(exponent):
             return _like(self._series_power(_wrapped(base), _wrapped(exponent)), base, exponent)

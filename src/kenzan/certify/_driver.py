@@ -17,6 +17,7 @@ MAX_DIGITS = 10_000
 EXTRA_BITS = 8192
 
 _GUARD_BITS = 40
+_BITS_PER_DIGIT = math.log2(10)
 
 
 def checked_digits(digits: Any, limit: int = MAX_DIGITS) -> int:
@@ -43,7 +44,7 @@ def evaluate(compute: Callable[[], Any], digits: int = 50, *, extra_bits: int = 
     (Decimal('1.2E-434294482'), Decimal('0.12'), 1180591620717411303424)
     """
     digits = checked_digits(digits)
-    first = math.ceil(digits * math.log2(10)) + _GUARD_BITS
+    first = math.ceil(digits * _BITS_PER_DIGIT) + _GUARD_BITS
     extra = 0
     while True:
         try:

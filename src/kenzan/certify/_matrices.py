@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz
@@ -22,7 +23,7 @@ class Matrix:
     __slots__ = ("flint",)
 
     def __init__(self, rows: Any) -> None:
-        if not isinstance(rows, fmpq_mat | arb_mat):
+        if type(rows) is not arb_mat and type(rows) is not fmpq_mat:
             rows = [list(row) for row in rows]
             has_balls = any(type(entry) is arb for row in rows for entry in row)
             rows = arb_mat(rows) if has_balls else fmpq_mat(rows)
@@ -72,8 +73,8 @@ class Matrix:
 
     def norm(self) -> arb:
         """An upper bound on the Frobenius norm, and so on the 2-norm."""
-        squares = (entry.abs_upper() ** 2 for entry in self.balls.entries())
-        return sum(squares, arb(0)).sqrt().upper()
+        balls = self.balls
+        return (balls * balls.transpose()).trace().upper().sqrt().upper()
 
     def pattern(self) -> Pattern:
         """The places of the entries that are not exactly zero."""
@@ -92,7 +93,10 @@ class Matrix:
         # gives the others.
         size = self.rows
         inverse = Matrix(self.flint.solve(identity(size).balls, algorithm="lu"))
-        links = Matrix([[1] * size] * size).within(self.pattern()) + identity(size)
+        pattern = self.pattern()
+        if len(pattern) == size * size:
+            return inverse
+        links = Matrix([[1] * size] * size).within(pattern) + identity(size)
         return inverse.within((links**size).pattern())
 
     def __getitem__(self, place: tuple[int, int]) -> Any:
@@ -107,7 +111,7 @@ class Matrix:
         return Matrix(fmpq_mat(*self.shape)) if is_zero else self
 
     def _paired(self, other: Matrix) -> tuple[Any, Any]:
-        if self.is_exact and other.is_exact:
+        if type(self.flint) is type(other.flint):
             return self.flint, other.flint
         return self.balls, other.balls
 
@@ -116,7 +120,8 @@ class Matrix:
         return Matrix(left + right)
 
     def __sub__(self, other: Matrix) -> Matrix:
-        return self + -other
+        left, right = self._paired(other)
+        return Matrix(left - right)
 
     def __neg__(self) -> Matrix:
         return Matrix(-self.flint)
@@ -139,12 +144,13 @@ class Matrix:
     def __pow__(self, exponent: int) -> Matrix:
         """A whole power. A matrix not shown to be invertible raises `ZeroDivisionError`."""
         base = self._inverse() if exponent < 0 else self
-        result = identity(self.rows)
-        for bit in f"{abs(exponent):b}":
+        result = base if exponent else identity(self.rows)
+        for bit in f"{abs(exponent):b}"[1:]:
             result = result * result * base if bit == "1" else result * result
         return result
 
 
+@cache
 def identity(size: int) -> Matrix:
     return Matrix([[int(i == j) for j in range(size)] for i in range(size)])
 

@@ -2,13 +2,12 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import flint
 
 from kenzan.errors import PrecisionError
 
+_SETTINGS = flint.ctx
 _lock = threading.RLock()
 
 
@@ -26,19 +25,32 @@ class UndecidedError(PrecisionError):
     """The working precision cannot settle a step. `evaluate` answers by raising the precision."""
 
 
-@contextmanager
-def precision(bits: int, *, terms: int | None = None) -> Iterator[None]:
+class precision:
     """Work with `bits` of precision, and power series of `terms` terms, inside the block.
 
     Blocks nest, and other threads wait their turn. flint's settings are restored on the way out.
     """
-    settings = flint.ctx
-    with _lock:
-        saved = settings.prec, settings.cap
+
+    # Not a generator: that would cost as much as the arithmetic of a closed form.
+    __slots__ = ("_bits", "_lock", "_saved", "_terms")
+
+    def __init__(self, bits: int, *, terms: int | None = None) -> None:
+        self._bits, self._terms = bits, terms
+
+    def __enter__(self) -> None:
+        self._lock = _lock
+        self._lock.acquire()
+        self._saved = _SETTINGS.prec, _SETTINGS.cap
         try:
-            settings.prec = bits
-            if terms is not None:
-                settings.cap = terms
-            yield
+            _SETTINGS.prec = self._bits
+            if self._terms is not None:
+                _SETTINGS.cap = self._terms
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            _SETTINGS.prec, _SETTINGS.cap = self._saved
         finally:
-            settings.prec, settings.cap = saved
+            self._lock.release()

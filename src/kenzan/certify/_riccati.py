@@ -82,12 +82,13 @@ def _filled(pattern: Pattern, size: int, value: Any) -> Matrix:
 
 def _invariant(equation: Riccati, pattern: Pattern) -> Pattern:
     """The least larger set of entries such that a matrix within it has its residual within it."""
-    while True:
+    while len(pattern) < equation.F.rows**2:
         wider = pattern | equation.residual(_filled(pattern, equation.F.rows, arb(0, 1))).pattern()
         wider |= {(j, i) for i, j in wider}
         if wider == pattern:
-            return pattern
+            break
         pattern = wider
+    return pattern
 
 
 def _has_imaginary_eigenvalue(equation: Riccati) -> bool:

@@ -48,23 +48,35 @@ def derivative(f: Callable[[Any], Any], x: Any, order: int = 1) -> Any:
 def geometric_sum(first: Series, ratio: Series) -> Series:
     """first / (1 - ratio), inside a function that `coefficients` expands.
 
-    Where the ratio is too small to matter, it is bounded instead of divided by: flint is very slow
-    on series whose terms span such a range of magnitudes.
+    flint is very slow on series whose terms span many magnitudes. So the terms of the ratio that
+    are too small to matter are bounded, and so are its powers if they soon become that small.
     """
     if first.is_rational or ratio.is_rational:
         return first / (1 - ratio)
-    effect = sum(map(abs, ratio.terms.coeffs()), arb(0))
-    if not effect < arb(2) ** -flint.ctx.prec:
-        return first / (1 - ratio)
-    # A term of first * ratio**j is at most effect**j times the largest term of `first` up to it.
+    negligible = arb((1, -flint.ctx.prec))
     length = min(first.terms.prec, ratio.terms.prec)
-    terms = [first.terms[order] for order in range(length)]
-    largest = accumulate(map(abs, terms), arb.max)
-    bounded = [
-        term + arb(0, (2 * effect * size).upper())
-        for term, size in zip(terms, largest, strict=True)
+    effect = sum(map(abs, ratio.terms.coeffs()), arb(0))
+    if effect < negligible:
+        return _widened(first, first, effect, length)
+    noise = arb(0, negligible)
+    terms = [noise if noise.contains(term) else term for term in ratio.terms.coeffs()]
+    ratio = Series(arb_series(terms, prec=length))
+    if effect * effect < negligible:
+        return _widened(first + first * ratio, first, effect * effect, length)
+    return first / (1 - ratio)
+
+
+def _widened(head: Series, first: Series, tail: arb, length: int) -> Series:
+    """The head of a geometric sum, with a bound on the rest, which starts at the size `tail`.
+
+    A term of first * ratio**j is at most effect**j times the largest term of `first` up to it,
+    where the effect, the sum of the sizes of the ratio's terms, is below 1/2.
+    """
+    largest = accumulate((abs(first.terms[order]) for order in range(length)), arb.max)
+    terms = [
+        head.terms[order] + arb(0, (2 * tail * size).upper()) for order, size in enumerate(largest)
     ]
-    return Series(arb_series(bounded, prec=length))
+    return Series(arb_series(terms, prec=length))
 
 
 def _expand(f: Callable[[Any], Any], n: int, at: Any) -> Any:

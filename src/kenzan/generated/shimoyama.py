@@ -210,7 +210,7 @@ def fair_dividends(n: Any, theta_0: Any, theta: Any, *, ctx: Any = mp) -> Any:
     return n * (theta - theta_0)
 
 
-def standard_deviation_loading(h: Any, lam: Any, t: Any, *, ctx: Any = mp) -> Any:
-    """θ, equation (2-27)."""
+def squared_loading(h: Any, lam: Any, t: Any, *, ctx: Any = mp) -> Any:
+    """θ², from equation (2-27). Under one root, a rational loading comes out exact."""
     h, lam, t = map(ctx.convert, (h, lam, t))
-    return h * ctx.sqrt(2) / (ctx.sqrt(lam) * ctx.sqrt(t))
+    return 2 * h * h / (lam * t)

@@ -56,10 +56,6 @@ class Argument:
         """The exact value of `given`, or `InputError` if it is outside the domain."""
         raise NotImplementedError
 
-    def sizes(self, value: Any) -> dict[str, int]:
-        """The named sizes that the value fixes, on which a function's arguments must agree."""
-        return {}
-
 
 class Real(Argument):
     """A real number, read as an `fmpq`, or as `INF` if `infinite` allows it.
@@ -90,7 +86,8 @@ class Real(Argument):
         self.domain = f"{self._noun} {conditions}".rstrip() + (", or inf" if infinite else "")
 
     def read(self, name: str, given: Any) -> Any:
-        given = _unwrapped(given)
+        if type(given) is not str:
+            given = _unwrapped(given)
         try:
             number = exact(given)
         except InputError as error:
@@ -104,7 +101,10 @@ class Real(Argument):
         return number
 
     def _admits(self, number: fmpq) -> bool:
-        return all(holds(number, bound) for holds, bound in self._bounds)
+        for holds, bound in self._bounds:  # noqa: SIM110 (a generator would double the cost)
+            if not holds(number, bound):
+                return False
+        return True
 
 
 class Integer(Real):
@@ -136,6 +136,7 @@ class Vector(Argument):
         return self._read_row(name, _decoded(name, given))
 
     def sizes(self, value: Any) -> dict[str, int]:
+        """The named sizes that the value fixes, on which a function's arguments must agree."""
         return {self._size: len(value)}
 
     def _read_row(self, name: str, given: Any) -> tuple[Any, ...]:

@@ -46,6 +46,7 @@ class Declaration:
             self.arguments[name] = kinds[0]
             if parameter.default is not parameter.empty:
                 self.defaults[name] = parameter.default
+        self._sized = {n: kind for n, kind in self.arguments.items() if isinstance(kind, Vector)}
 
     def read(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The exact value of every argument, or `InputError`."""
@@ -54,7 +55,7 @@ class Declaration:
             raise InputError(self._wrong_names(given))
         exact = {name: kind.read(name, given[name]) for name, kind in self.arguments.items()}
         fixed: dict[str, tuple[str, int]] = {}
-        for name, kind in self.arguments.items():
+        for name, kind in self._sized.items():
             for size, count in kind.sizes(exact[name]).items():
                 first, expected = fixed.setdefault(size, (name, count))
                 if count != expected:
@@ -78,12 +79,13 @@ class Declaration:
 
     def select(self, computed: Any) -> dict[str, Any]:
         """The declared values among what the body returned."""
-        if hasattr(computed, "_asdict"):
-            computed = computed._asdict()
-        if isinstance(computed, Mapping):
+        if hasattr(computed, "_fields"):
+            return {name: getattr(computed, name) for name in self.values}
+        if isinstance(computed, dict):
             return {name: computed[name] for name in self.values}
-        entries = [computed] if len(self.values) == 1 else computed
-        return dict(zip(self.values, entries, strict=True))
+        if len(self.values) == 1:
+            return dict.fromkeys(self.values, computed)
+        return dict(zip(self.values, computed, strict=True))
 
     def signature(self) -> inspect.Signature:
         def keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:
@@ -128,7 +130,7 @@ def reference_function(
 
     `values` maps each value's name to its meaning. Each parameter of the body is annotated with
     its domain, and may have a default. The body runs under `certify.evaluate`, perhaps several
-    times. It returns its one value, or its values in order, or by name in a mapping or a named
+    times. It returns its one value, or its values in order, or by name in a dict or a named
     tuple. Pass `certified=False` if any step of it is not enclosed.
 
     >>> from typing import Annotated

@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Annotated, Any
 
+import flint
 from flint import fmpq
 
 from kenzan import certify
@@ -45,6 +46,7 @@ _Claims = Annotated[Any, Integer("the number of claims", at_least=1, at_most=10_
 _SERIES_LIMITS: dict[str, Any] = {"max_digits": 1000, "extra_bits": 2048}
 # Up to here the series are exact where they can be, which settles ties in rounding.
 _MOST_EXACT_CLAIMS = 60
+_BITS_PER_DOUBLING = 6
 
 
 @reference_function({"probability": "ψ(u), the probability that the surplus ever turns negative"})
@@ -176,7 +178,12 @@ def ruin_by_claim(*, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading) -> A
         top, echo, first, second = derived.ruin_series(s, min(u, b), b, theta, ctx=BALLS)
         return geometric_sum(top / first / second, echo / first / second)
 
-    return _extracted(_weights(n, theta, 1, 0, summed=True), series)
+    # flint's fast product needs terms of one size, which they have in this unit of s. Its
+    # division loses a few bits each time that it doubles the length.
+    unit = 1 / (1 + theta)
+    with certify.precision(flint.ctx.prec + _BITS_PER_DOUBLING * n.bit_length()):
+        weights = _weights(n, theta, 1, 0, summed=True, unit=unit)
+        return _extracted(weights, lambda t: series(t * unit)) / BALLS.power(unit, n - 1)
 
 
 @reference_function(
@@ -230,7 +237,7 @@ def standard_deviation_loading(
     >>> standard_deviation_loading(h="1.645", lam=20, digits=10)
     Result(loading=0.5201946751)
     """
-    return derived.standard_deviation_loading(h, lam, t, ctx=BALLS)
+    return BALLS.sqrt(derived.squared_loading(h, lam, t, ctx=BALLS))
 
 
 def _split(u: Any, b: Any) -> tuple[Any, Any]:
@@ -238,11 +245,11 @@ def _split(u: Any, b: Any) -> tuple[Any, Any]:
     return max(u - b, fmpq(0)), min(u, b)
 
 
-def _weights(n: int, theta: Any, lam: Any, delta: Any, *, summed: bool) -> list[Any]:
-    """What Lagrange's formula multiplies a series' coefficients by, in their order."""
+def _weights(n: int, theta: Any, lam: Any, delta: Any, *, summed: bool, unit: Any = 1) -> list[Any]:
+    """What Lagrange's formula multiplies the coefficients of a series in s / unit by, in order."""
 
-    def series(s: Any) -> Any:
-        factors = derived.lagrange_factors(s, n, theta, lam, delta, ctx=BALLS)
+    def series(t: Any) -> Any:
+        factors = derived.lagrange_factors(t * unit, n, theta, lam, delta, ctx=BALLS)
         weight = factors.power * factors.slope
         if not summed:
             return weight

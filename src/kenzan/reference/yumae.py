@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 from kenzan.certify import BALLS, bracket, root
-from kenzan.errors import InputError, NoSolutionError
+from kenzan.errors import InputError, NoSolutionError, PrecisionError
 from kenzan.generated import yumae as generated
 from kenzan.reference._arguments import Real
 from kenzan.reference._function import reference_function
@@ -261,7 +261,11 @@ def _solve(policy: _Policy, mu: Any, sigma: Any, target_return: Any) -> _Riskles
     # It is negative far to the left and positive far to the right, on either side.
     towards = math.inf if BALLS.sign(misalignment(0)) < 0 else -math.inf
     k = BALLS.sinh(root(misalignment, *bracket(misalignment, 0, towards)))
-    return _Risky(policy, mu, sigma, problem, k, -side * problem.excess / per_unit_ell(k).gain)
+    gain = per_unit_ell(k).gain
+    # Otherwise ℓ would have the other sign than the one whose payoff was priced.
+    if BALLS.sign(gain) != side:
+        raise PrecisionError("the root found is not that of the optimal payoff")
+    return _Risky(policy, mu, sigma, problem, k, -side * problem.excess / gain)
 
 
 def _check_price_of_risk(xi: Any, T: Any, side: Any) -> None:
