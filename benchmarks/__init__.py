@@ -1,0 +1,1 @@
+"""Kenzan's speed beside its baselines: `python -m benchmarks`. docs/benchmark.md has the method."""
