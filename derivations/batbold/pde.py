@@ -150,10 +150,10 @@ def _equation_shapes() -> Identity:
     )
 
 
-@paper.erratum("4.11", "The equation for G: the sign in its drift", changes_result=False)
+@paper.erratum("4.11", "The equation for G: the sign in its drift", changes_result=True)
 def _equation_sign() -> Identity:
-    """With the shapes mended, our copy reads a plus before the price of risk. (A.5) and (4.15) have
-    the minus.
+    """With the shapes mended, our copy reads a plus before the price of risk, which gives
+    Proposition 1 another G. (A.5) and (4.15) have the minus, so Proposition 2 is not affected.
     """
     return Identity(
         printed=_printed_equation((K * (theta - X) + hedged * Sigma * Lambda_t).T),

@@ -24,9 +24,9 @@ from kenzan.calculus import closed_form
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
 
 from .model import (
-    accumulated,
     after_claim,
     b,
+    barrier_terms,
     c,
     delta,
     first_claim,
@@ -35,13 +35,13 @@ from .model import (
     lam,
     n,
     paper,
-    premium,
     s_bar,
     t,
     tau,
     theta,
     time_to_barrier,
     u,
+    unit_premium,
 )
 from .without_ruin import dividends_without_ruin, printed_integrals, roots
 
@@ -56,7 +56,7 @@ printed_abbreviations = {
 
 
 def abbreviations() -> dict[Expr, Expr]:
-    return {**printed_abbreviations, c: in_unit_claims(premium()), tau: time_to_barrier()}
+    return {**printed_abbreviations, **unit_premium(), tau: time_to_barrier()}
 
 
 def claim_on(worth: Expr) -> Callable[[Expr], Expr]:
@@ -110,7 +110,7 @@ def _first_term() -> Identity:
     return Identity(
         printed=(integral, (1 + theta) / (1 + delta / lam) * exp(-beta * (b - u))),
         derived=(dividend_term(1),) * 2,
-        where={**abbreviations(), s_bar(t): accumulated(t)},
+        where=abbreviations() | barrier_terms(),
         domain=[u <= b],
     )
 

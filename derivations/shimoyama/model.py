@@ -19,6 +19,7 @@ theta, alpha, delta, c = symbols("theta alpha delta c", positive=True)
 lam = Symbol("lambda", positive=True)
 t, x, s, tau = symbols("t x s tau", real=True)
 n, k = symbols("n k", integer=True, positive=True)
+s_bar = Function("sbar", real=True)  # the accumulated value of an annuity, by its term
 z = Symbol("z", positive=True)  # the variable of a generating function
 
 # The assumptions.
@@ -89,9 +90,14 @@ def in_unit_claims(expression: Expr) -> Expr:
     return expression.subs(alpha, 1)
 
 
-# What the paper's abbreviations stand for, as printed.
-printed_tau = {tau: (b - u) / c}
-s_bar = Function("sbar", real=True)
+def unit_premium() -> dict[Expr, Expr]:
+    """What c stands for in that unit."""
+    return {c: in_unit_claims(premium())}
+
+
+def barrier_terms() -> dict[Expr, Expr]:
+    """What τ and s̄ stand for."""
+    return {tau: time_to_barrier(), s_bar(t): accumulated(t)}
 
 
 @paper.claim("1-1", "The probability of ruin")

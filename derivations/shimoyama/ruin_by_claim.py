@@ -36,13 +36,13 @@ from .model import (
     lam,
     n,
     paper,
-    premium,
     surplus,
     t,
     tau,
     theta,
     time_to_barrier,
     u,
+    unit_premium,
     waiting_density,
     x,
     z,
@@ -62,15 +62,11 @@ def _one_claim_later(worth: Expr, ruin: int) -> Expr:
     return first_claim(claim, dividends=False, interest=False)
 
 
-def _rate() -> dict[Expr, Expr]:
-    return {c: in_unit_claims(premium())}
-
-
 @derivation
 def ruin_term(index: int) -> Expr:
     """φ_index, by doing the integrals."""
     earlier, ruin = (S.Zero, 1) if index == 1 else (ruin_term(index - 1), 0)
-    integrals = _one_claim_later(earlier, ruin).subs(_rate())
+    integrals = _one_claim_later(earlier, ruin).subs(unit_premium())
     return step(f"Integrate to get φ_{index}.", closed_form(integrals, below_barrier))
 
 
@@ -91,7 +87,7 @@ def roots() -> dict[Expr, Expr]:
     """Counted in claims, ruin does not depend on their rate, so λ is set to 1."""
     found = _reduction().roots(z < 1)
     return {
-        root: value.subs(_rate()).subs(lam, 1)
+        root: value.subs(unit_premium()).subs(lam, 1)
         for root, value in zip((rising, falling), found, strict=True)
     }
 
@@ -100,14 +96,14 @@ def roots() -> dict[Expr, Expr]:
 def generating_function(*, barrier: bool) -> Expr:
     """Σ φ_k z^k, in terms of the two roots."""
     solution = _reduction().solution(exp(rising * (u - b)), exp(falling * u))
-    solution = solution.subs(_rate()).subs(lam, 1)
+    solution = solution.subs(unit_premium()).subs(lam, 1)
     if barrier:
         return step("The conditions at 0 and at b fix Φ.", solution)
     return step("Let b grow.", limit(solution, b, oo))
 
 
 def _without_interest(expression: Expr) -> Expr:
-    return factor(expression.subs(delta, 0).subs(_rate()).subs(lam, 1))
+    return factor(expression.subs(delta, 0).subs(unit_premium()).subs(lam, 1))
 
 
 @derivation
@@ -171,7 +167,7 @@ def _first_integral() -> Identity:
         printed=integral(u + lam * t),
         correction=integral(u + c * t),
         derived=ruin_term(1),
-        where={tau: time_to_barrier(), **_rate()},
+        where={tau: time_to_barrier(), **unit_premium()},
         domain=below_barrier,
     )
 
@@ -193,7 +189,7 @@ def _partial_sum() -> Definition:
 def _every_term() -> AllOf:
     """The first-claim equation has one power series for a solution, whose coefficients are φ_k."""
     series = generating_function(barrier=True)
-    equation = Eq(F(u), z * _one_claim_later(F(u), ruin=1).subs(_rate()))
+    equation = Eq(F(u), z * _one_claim_later(F(u), ruin=1).subs(unit_premium()))
     return AllOf(
         printed=series,
         domain=below_barrier,
@@ -225,7 +221,7 @@ def _without_barrier() -> AllOf:
             "the limit solves the first-claim equation without a barrier": Solution(
                 printed=free,
                 function=F(u),
-                derived=Eq(F(u), z * unbounded.subs(_rate())),
+                derived=Eq(F(u), z * unbounded.subs(unit_premium())),
                 domain=[z < 1],
             ),
             "Lagrange's formula gives the limit of φ_2": Limit(

@@ -25,6 +25,7 @@ from .model import (
     after_claim,
     alpha,
     b,
+    barrier_terms,
     c,
     delta,
     first_claim,
@@ -114,7 +115,7 @@ def _first_claim() -> Identity:
     return Identity(
         printed=Integral(wait * below, (t, 0, tau)) + Integral(wait * at_barrier, (t, tau, oo)),
         derived=first_claim(_claim, dividends=True),
-        where={tau: time_to_barrier(), s_bar(t): accumulated(t)},
+        where=barrier_terms(),
         domain=below_barrier,
     )
 

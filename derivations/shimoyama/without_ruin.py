@@ -6,10 +6,10 @@ from kenzan.claims import AllOf, Identity, Inequality, Limit, Solution, derivati
 
 from .equations import Reduction, m, reduced
 from .model import (
-    accumulated,
     after_claim,
     alpha,
     b,
+    barrier_terms,
     c,
     delta,
     first_claim,
@@ -22,6 +22,7 @@ from .model import (
     tau,
     time_to_barrier,
     u,
+    unit_premium,
     x,
 )
 from .ruin import ruin_probability
@@ -48,7 +49,7 @@ def _reduction() -> Reduction:
 @derivation
 def roots() -> dict[Expr, Expr]:
     positive, negative = _reduction().roots()
-    return {rho: positive, R: -negative, c: in_unit_claims(premium())}
+    return {rho: positive, R: -negative, **unit_premium()}
 
 
 @derivation
@@ -67,16 +68,12 @@ def printed_integrals(after: Function) -> tuple[Expr, Expr, Expr]:
     )
 
 
-def _abbreviations() -> dict[Expr, Expr]:
-    return {tau: time_to_barrier(), s_bar(t): accumulated(t)}
-
-
 @paper.claim("2-5", "The first-claim equation for W")
 def _first_claim() -> Identity:
     wait, below, at_barrier = printed_integrals(W)
     paid = Integral(wait * (c * s_bar(t - tau) + at_barrier), (t, tau, oo))
     printed = Integral(wait * below, (t, 0, tau)) + paid
-    return Identity(printed=printed, derived=equation(), where=_abbreviations(), domain=[u <= b])
+    return Identity(printed=printed, derived=equation(), where=barrier_terms(), domain=[u <= b])
 
 
 @paper.claim("Footnote 4", "The unit of money")
@@ -95,7 +92,7 @@ def _unit_of_money() -> Identity:
 def _at_barrier() -> Identity:
     wait, _, at_barrier = printed_integrals(W)
     printed = Integral(wait * (c * s_bar(t) + at_barrier), (t, 0, oo))
-    return Identity(printed=printed, derived=equation().subs(u, b), where=_abbreviations())
+    return Identity(printed=printed, derived=equation().subs(u, b), where=barrier_terms())
 
 
 @paper.claim("2-7", "W through its value at the barrier")

@@ -87,6 +87,13 @@ def at_surrender() -> Identity:
     return Identity(printed=printed_W_s, derived=surrender_payoff)
 
 
+@paper.claim("Proposition 1", "The omitted proof: the three pieces of the payoff at surrender")
+def three_pieces() -> Identity:
+    """The solution is pasted onto these."""
+    pieces = Piecewise((in_full, z > 1), (charged, z > cap_point()), (capped, True))
+    return Identity(printed=pieces, derived=surrender_payoff.subs(x, z * y) / y)
+
+
 @paper.claim("4", "The rate of default")
 def rate_of_default() -> Definition:
     return Definition(printed=Eq(Function("lambda")(x, y), Piecewise((0, x >= y), (h, x < y))))

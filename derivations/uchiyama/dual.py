@@ -1,6 +1,6 @@
 """Appendix D: the price of unhedgeable risk, chosen with the portfolio."""
 
-from sympy import Expr, Function, Ge, Gt, Symbol, diff, exp, sqrt, symbols
+from sympy import Expr, Function, Ge, Gt, Ne, Symbol, diff, exp, log, sqrt, symbols
 
 from kenzan.calculus import ControlProblem, Diffusion, sole_root
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
@@ -19,18 +19,21 @@ from .martingale import (
     value,
     y,
 )
+from .matching import on_retiring
 from .model import (
     CORRELATION,
     DENSITY,
     LOGNORMAL_EXISTS,
     OWN_VOLATILITY,
     SHOCKS,
+    UTILITY,
     T,
     beta,
     g2,
     g3,
     gamma,
     lam,
+    logarithm,
     m,
     nu,
     paper,
@@ -144,6 +147,18 @@ def dual_hjb() -> Identity:
         - mixed * V_xy
     )
     return Identity(printed=printed, derived=subscripted(control().hamiltonian()), domain=DOMAIN)
+
+
+@paper.claim("Appendix D", "The boundary condition of the dual HJB equation")
+def dual_boundary() -> Identity:
+    """The conjugate ũ(y, αz) is written out, at the w where the marginal utility is y."""
+    log_w = Symbol("log w", real=True)
+    best = exp(sole_root(logarithm(diff(UTILITY, w) / y).subs(log(w), log_w), log_w))
+    return Identity(
+        printed=(UTILITY - y * w).subs(w, best),
+        derived=on_retiring(dual_objective()),
+        domain=[Ne(gamma, 1)],
+    )
 
 
 @paper.erratum("Appendix D", "The optimal price of risk ψ*", changes_result=True)

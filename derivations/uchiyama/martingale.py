@@ -171,6 +171,11 @@ def equivalence() -> Identity:
     return Identity(**with_price({}), correction=Identity(**with_price({psi: neutral_price()})))
 
 
+@paper.claim("Appendix B", "The Lagrangian of (17)")
+def lagrangian() -> Definition:
+    return Definition(printed="E_t[u(W_T, α Ẑ_T) − y (π_T W_T − w)], with a multiplier y > 0")
+
+
 @paper.claim("Appendix B", "The first-order condition and the multiplier")
 def appendix_b() -> AllOf:
     """The condition is that for wealth which does not depend on B̂."""

@@ -33,7 +33,7 @@ from .model import (
     x,
     z,
 )
-from .moments import DOMAIN, A, B, C, D, G, growth, mean_growth, pension_moments
+from .moments import DOMAIN, A, B, C, D, G, coefficient, growth, mean_growth, pension_moments
 
 # Without these there is no such liability: g4 has no value, or is no covariance of B̃ and B̂.
 OWN_RISK = [g2 > g3**2, rho**2 < 1]
@@ -77,6 +77,12 @@ def solved(unknown: Symbol) -> Expr:
 def parameters() -> dict[Symbol, Expr]:
     """g1, g2 and g3 in terms of A, B, C and D."""
     return {name: solved(name).subs(g1, solved(g1)).factor() for name in (g1, g2, g3)}
+
+
+def on_retiring(expression: Expr) -> Expr:
+    """At t = T. Of the parameters only g1 is left, since the others are yearly rates."""
+    moments = {name: coefficient(name).subs(t, T).doit() for name in (A, D)}
+    return expression.subs(t, T).subs(g1, parameters()[g1].subs(moments))
 
 
 @paper.claim("9", "g1")

@@ -228,11 +228,7 @@ def lost_factor() -> Identity:
 def evaluated() -> Identity:
     """In the fourth line of E[Z_T²], our copy has the integral of m from t to u for the growth from
     s to u. This is the error in C of (9)."""
-    exponent = beta * s + beta * u + 2 * drift_between(t, s) + v**2 * (s - t)
-    return against_c(
-        printed=PRINTED_SCALE**2 * exp(exponent + drift_between(t, u)),
-        corrected=PRINTED_SCALE**2 * exp(exponent + drift_between(s, u)),
-    )
+    return coefficient_c()
 
 
 @paper.claim("Appendix A", "E[Z_T S_T]")

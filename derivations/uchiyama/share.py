@@ -1,13 +1,13 @@
 """Proposition 3 (3): the approximate share, and what it does and does not solve."""
 
-from sympy import Derivative, Expr, Function, Rational, Symbol, cancel, diff, exp, factor, log
+from sympy import Derivative, Expr, Function, Ne, Rational, Symbol, cancel, diff, exp, factor, log
 
 from kenzan.calculus import ControlProblem, Diffusion
 from kenzan.claims import Identity, derivation, step
 
 from .hjb import CONCAVE, PRINTED_RULE, V, best_share, control, subscripted
 from .martingale import POWER, as_process, best_wealth, log_factor, value
-from .matching import parameters
+from .matching import on_retiring, parameters
 from .model import (
     BEFORE_RETIREMENT,
     CORRELATION,
@@ -123,6 +123,12 @@ def frozen_hjb() -> Identity:
     return Identity(
         printed=0, derived=left, where=OWN_VOLATILITY, domain=POWER, needs=[LOGNORMAL_EXISTS]
     )
+
+
+@paper.claim("Section 3.2", "The boundary condition for V̂")
+def approximate_boundary() -> Identity:
+    printed = (w / (alpha * z)) ** (1 - gamma) / (1 - gamma)
+    return Identity(printed=printed, derived=on_retiring(value()), domain=[Ne(gamma, 1)])
 
 
 @paper.claim("16", "The share that the first-order condition gives for V̂")

@@ -63,7 +63,7 @@ def every_case(formula: Callable[[Case], Expr]) -> Expr:
 
 
 def with_initial_equity(expression: Expr) -> Expr:
-    return expression.subs(Pi_E0, sole_root(model.INITIAL_ASSETS - Pi_A0, Pi_E0))
+    return expression.subs(Pi_E0, model.INITIAL_EQUITY)
 
 
 def riskless_equity() -> Expr:

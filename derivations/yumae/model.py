@@ -2,6 +2,7 @@
 
 from sympy import Eq, Function, Max, Symbol, exp, symbols
 
+from kenzan.calculus import sole_root
 from kenzan.claims import Definition, Paper
 
 paper = Paper(
@@ -51,7 +52,9 @@ EQUITY = Pi_A - LIABILITIES
 PENALTY = (Pi_E - Pibar_E) ** 2
 RETURN_ON_EQUITY = (Pi_E - Pi_E0) / Pi_E0
 
-CONTRACT = [Pi_L0 < Pi_A0, beta <= 1]
+# By (1), the insurer's own contribution is what is left of the assets. It is positive.
+INITIAL_EQUITY = sole_root(INITIAL_ASSETS - Pi_A0, Pi_E0)
+CONTRACT = [INITIAL_EQUITY > 0, beta <= 1]
 BEFORE_MATURITY = [t >= 0, t < T]
 
 
