@@ -1,0 +1,152 @@
+"""Errors in a model's assumptions: what is derived from them must notice."""
+
+import importlib
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from unittest.mock import patch
+
+from kenzan.claims import Inequality, Statement, Trend
+from kenzan.claims._paper import Claim
+from kenzan.prove._derive import _modules
+from kenzan.prove._loading import load
+from kenzan.prove._preparation import as_sympy, written_out
+from kenzan.verdicts import Verdict
+
+from .faults import Fault
+from .parts import OverrunError, judged, parts_of, time_limit
+
+
+@dataclass
+class Report:
+    """What one paper's claims made of its faults."""
+
+    paper: str
+    faults: int
+    refuting: int = 0
+    """The labels that had to notice a fault, and at which a statement was refuted."""
+    stopping: int = 0
+    """Those at which the derivation stopped with an error instead."""
+    unnoticed: list[str] = field(default_factory=list)
+    refuted: set[str] = field(default_factory=set)
+    """The statements that some fault refutes."""
+    moved: set[str] = field(default_factory=set)
+    """The others whose derived side some fault changes."""
+    model_free: set[str] = field(default_factory=set)
+    unmoved: list[str] = field(default_factory=list)
+
+    def findings(self) -> Iterator[str]:
+        yield from (f"{self.paper} {text}" for text in self.unnoticed)
+        for name in self.unmoved:
+            yield f"{self.paper} {name}: no fault in the model moves it, so it may be typed in"
+
+
+def mutate_model(
+    path: Path, faults: Sequence[Fault], model_free: Mapping[str, str] | None
+) -> Report:
+    """Plant each fault. Given `model_free`, every statement not named there must feel one."""
+    (paper,) = load(path)
+    report = Report(paper.name, len(faults))
+    watched = [] if model_free is None else [_sides(parts_of(claim)) for claim in paper._claims]
+    for fault in faults:
+        with _planted(path, fault) as claims:
+            for label in fault.labels:
+                _require(report, fault, label, _at(label, claims))
+            for claim, sides in zip(claims, watched, strict=False):
+                _watch(report, fault, claim, sides)
+    report.moved -= report.refuted
+    for name in (name for sides in watched for name in sides):
+        if name not in report.refuted | report.moved:
+            is_excused = name.startswith(tuple(model_free or ()))
+            (report.model_free.add if is_excused else report.unmoved.append)(name)
+    return report
+
+
+@contextmanager
+def _planted(path: Path, fault: Fault) -> Iterator[list[Claim]]:
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, path.name)
+        shutil.copytree(path, copy, ignore=shutil.ignore_patterns("__pycache__"))
+        text = (copy / fault.file).read_text(encoding="utf-8")
+        if fault.old not in text:
+            raise ValueError(f"{path.name}/{fault.file} does not contain {fault.old!r}")
+        (copy / fault.file).write_text(text.replace(fault.old, fault.new, 1), encoding="utf-8")
+        with _regenerated(copy) if fault.regenerates else nullcontext():
+            yield load(copy)[0]._claims
+
+
+@contextmanager
+def _regenerated(derivation: Path) -> Iterator[None]:
+    """Make the reference functions run the code that this derivation emits."""
+    (fresh,) = _modules(derivation, None)
+    names = vars(importlib.import_module(f"kenzan.generated.{fresh.path.stem}"))
+    with patch.dict(names):
+        exec(fresh.text, names)
+        yield
+
+
+def _at(place: str, claims: list[Claim]) -> list[Claim]:
+    label, _, title = place.partition(": ")
+    return [claim for claim in claims if claim.label == label and title in claim.title]
+
+
+def _built(claim: Claim) -> dict[str, Statement] | None:
+    try:
+        with time_limit():
+            return parts_of(claim)
+    except (Exception, OverrunError):
+        return None
+
+
+def _is_refuted(report: Report, name: str, statement: Statement) -> bool:
+    if is_refuted := judged(statement).verdict is Verdict.REFUTED:
+        report.refuted.add(name)
+    return is_refuted
+
+
+def _require(report: Report, fault: Fault, label: str, claims: list[Claim]) -> None:
+    has_stopped = False
+    for claim in claims:
+        parts = _built(claim)
+        has_stopped |= parts is None
+        if any(_is_refuted(report, *part) for part in (parts or {}).items()):
+            report.refuting += 1
+            return
+    if has_stopped:
+        report.stopping += 1
+    else:
+        report.unnoticed.append(f"({label}): it does not notice {fault.new}")
+
+
+def _watch(report: Report, fault: Fault, claim: Claim, before: dict[str, Any]) -> None:
+    """Judge those statements of a claim that this fault changes, until one fault refutes each."""
+    if before.keys() <= report.refuted:
+        return
+    parts = _built(claim) or {}
+    for name, side in _sides(parts).items():
+        if name in report.refuted:
+            continue
+        if side is None:
+            has_changed = fault.regenerates
+        else:
+            # Dummy symbols differ from one loading to the next, but print alike.
+            has_changed = side != before[name] and str(side) != str(before[name])
+        if has_changed and not _is_refuted(report, name, parts[name]) and side is not None:
+            report.moved.add(name)
+
+
+def _sides(parts: dict[str, Statement]) -> dict[str, Any]:
+    """Each derived side, or `None` where it is a function. A direction can outlast any fault."""
+    return {name: _side(part) for name, part in parts.items() if not isinstance(part, Trend)}
+
+
+def _side(statement: Any) -> Any:
+    is_relation = isinstance(statement, Inequality)
+    side = [statement.printed, statement.domain] if is_relation else statement.derived
+    if callable(side) and not hasattr(side, "free_symbols"):
+        return None
+    return written_out(as_sympy(side), statement.where)
