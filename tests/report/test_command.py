@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 
 from kenzan import prove
+from kenzan.cli import main
 from kenzan.cli._audit import AuditFormat
 from kenzan.cli._audit import audit as audit_command
 from kenzan.cli._report import report
@@ -146,7 +146,6 @@ def test_advice_follows_where_kenzan_came_from():
 
 def test_options_make_a_command(tmp_path, monkeypatch, audit):
     monkeypatch.setattr(prove, "audit", lambda *_, **__: audit)
-    app = typer.Typer()
-    app.command()(report)
-    assert app(["-o", str(tmp_path), "yumae", "--no-notebooks"], standalone_mode=False) == 0
+    with pytest.raises(SystemExit, match=r"^0$"):
+        main(["report", "-o", str(tmp_path), "yumae", "--no-notebooks"])
     assert "index.html" in contents(tmp_path)

@@ -70,12 +70,19 @@ def test_what_parts_share_is_said_once_and_no_condition_is_lost(audit):
     assert "[needs, unstated: delta < 1]" in terminal(both)
 
 
+def test_correction_of_a_part_is_shown_once(audit):
+    erratum = audit.outcomes[2]
+    whole = replace(erratum.judgement, printed=None, derived=None, parts=(erratum.judgement,))
+    text = terminal(replace(audit, outcomes=(replace(erratum, judgement=whole),)), in_full=True)
+    assert text.count("correction:") == text.count("counterexample") == 1
+
+
 def test_correction_that_adds_a_condition_shows_the_condition(audit):
     conditional = audit.select("3")
     correction = terminal(conditional, in_full=True).partition("correction:")[2]
     assert "needs, unstated: delta < 1" in correction
     assert "─" not in correction
-    assert r"\delta \lt 1" in audit_markdown(conditional, in_full=True)
+    assert r"\delta \lt 1" in audit_markdown(conditional, in_full=True).split("# Correction")[1]
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ _BEYOND_A_FORMULA = re.compile(
     r"`|\\(?:href|url|require|class|style|cssId|html|[gex]?def|let|(?:re)?new(?:command|environment))"
 )
 _LONGEST_TYPESET = 2500  # characters of LaTeX
+_LONGEST_ROW = 160
 
 
 def audit_markdown(audit: Audit, *, in_full: bool) -> str:
@@ -80,19 +81,20 @@ def _judgement(judgement: Judgement, source: str) -> Iterator[str]:
     for part in judgement.parts:
         yield f"**Part:** {escaped(part.title)}"
         yield from _judgement(part, source)
-    subject = "" if source == wording.PRINTED else "The correction: "
-    subject += "as a whole, " if judgement.parts else ""
-    verdict = (
-        f"{subject.capitalize()}**{judgement.verdict}**: {escaped(sentence(judgement.evidence))}"
-    )
+    subject = "As a whole, " if judgement.parts else ""
+    verdict = f"{subject}**{judgement.verdict}**: {escaped(sentence(judgement.evidence))}"
     if judgement.counterexample and not judgement.parts:
         verdict += f" Counterexample {escaped(str(judgement.counterexample))}."
     yield verdict
     if amendment := wording.amendment(judgement):
-        yield from _judgement(amendment, "corrected")
+        yield "#### Correction"
+        yield from _judgement(amendment, "it should read")
 
 
 def _captioned(caption: str, group: tuple[Formula, ...]) -> Iterator[str]:
+    row = r", \quad ".join(formula.latex or "" for formula in group)
+    if all(formula.latex for formula in group) and len(row) <= _LONGEST_ROW:
+        group = (Formula(", ".join(map(str, group)), "", row),)
     if any(formula.latex for formula in group):
         yield f"{caption.capitalize()}:"
         yield from map(_display, group)

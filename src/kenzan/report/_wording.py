@@ -97,7 +97,8 @@ def condensed(judgement: Judgement) -> Judgement:
 
 def amendment(judgement: Judgement) -> Judgement | None:
     """The correction, with only the terms that it does not share with what it corrects."""
-    if judgement.correction is None:
+    of_parts = [part.correction for part in judgement.parts]  # shown with their parts
+    if judgement.correction is None or judgement.correction in of_parts:
         return None
     correction = _without_terms(condensed(judgement.correction), condensed(judgement))
     if correction.printed != judgement.printed:
