@@ -208,7 +208,8 @@ plt.show()
 # ## When two thresholds are the answer
 #
 # A root of the two equations is only a candidate. Each side must also be unable to gain by stopping
-# anywhere else. The audit proves the conditions that settle this.
+# anywhere else. The audit reduces that to a few signs. From them to the value of the game is the
+# usual martingale argument, which is not checked by machine.
 
 # %%
 claim("Proposition 1", "where each party may stop")
