@@ -33,6 +33,16 @@ def open_places(node: Node) -> range | list[int]:
     return [] if node.kind in ("operator", "bar", "accent") else range(len(node.args))
 
 
+def is_function(node: Node, place: int) -> bool:
+    """Whether a factor may be a function's name, or is the variable of a differential."""
+    if node.kind != "factors":
+        return False
+    gaps = ["", *node.text.split(), ""]
+    is_applied = gaps[place + 1] == "~" and is_bracket(node.args[place + 1])
+    follows_d = gaps[place] == "~" and node.args[place - 1].text in ("d", r"\mathrm{d}")
+    return follows_d or (is_applied and is_head(node.args[place]))
+
+
 def variables(node: Node) -> Iterator[Node]:
     """Single letters with any accent and subscript, but not constants or the d of a differential."""
     if is_head(node) and not (node.kind == "scripts" and node.args[2] != EMPTY):
@@ -42,7 +52,8 @@ def variables(node: Node) -> Iterator[Node]:
             yield node
     else:
         for place in open_places(node):
-            yield from variables(node.args[place])
+            if not is_function(node, place):
+                yield from variables(node.args[place])
 
 
 def changes_here(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
@@ -63,7 +74,7 @@ def changes_here(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
     elif kind == "factor" and node.kind == "factors":
         gaps = node.text.split()
         for i, part in enumerate(parts[:-1]):
-            is_applied = is_bracket(parts[i + 1]) and gaps[i] == "~" and is_head(part)
+            is_applied = is_function(node, i)
             is_argument = (
                 i and gaps[i - 1] == "~" and (parts[i - 1].kind == "operator" or is_bracket(part))
             )
@@ -83,7 +94,7 @@ def changes_here(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
 def changes(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
     yield from changes_here(node, kind, others)
     for i in open_places(node) if node not in others else ():
-        for new in changes(node.args[i], kind, others):
+        for new in () if is_function(node, i) else changes(node.args[i], kind, others):
             yield node.with_args(*node.args[:i], new, *node.args[i + 1 :])
 
 

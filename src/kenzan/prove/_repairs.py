@@ -29,7 +29,7 @@ KINDS = ("sign", "exponent", "number", "bracket", "symbol", "factor")
 _MOST_EDITS = 6000
 _MOST_VERIFIED = 4
 _MOST_SYMBOLS = 16
-_MOST_FACTORS = 8
+_MOST_FACTORS = 14
 
 
 class Terms(Protocol[T]):
@@ -38,7 +38,12 @@ class Terms(Protocol[T]):
     Its shapes are "add", "mul", "div", "pow", "neg", "number", "symbol" and "other".
     """
 
+    commutes: bool
+
     def shape(self, node: T) -> str: ...
+    def is_settled(self, node: T) -> bool:
+        """Whether the fault is known not to be inside it."""
+
     def parts(self, node: T) -> Sequence[T]:
         """Those that may be edited."""
 
@@ -92,7 +97,7 @@ class _Editor(Generic[T]):
 
     def everywhere(self, node: T, kind: str, within: str) -> Iterator[tuple[T, T, T]]:
         shape, parts = self._terms.shape(node), list(self._terms.parts(node))
-        for place, part in enumerate(parts):
+        for place, part in enumerate([] if self._terms.is_settled(node) else parts):
             for changed, old, new in self.everywhere(part, kind, shape):
                 rebuilt = self._terms.rebuilt(node, [*parts[:place], changed, *parts[place + 1 :]])
                 yield rebuilt, old, new
@@ -127,6 +132,10 @@ class _Editor(Generic[T]):
                 changed = list(self._number(exponent, "number", [], "pow"))
             else:
                 changed = [build("add", exponent, self._integer(step)) for step in (1, -1)]
+                if self._terms.shape(exponent) == "add":
+                    changed[:0] = self._without(
+                        list(self._terms.parts(exponent)), "add", is_number=True
+                    )
             yield from (build("pow", base, new) for new in changed)
         elif shape in ("symbol", "add", "other") and within != "pow":
             yield build("pow", node, self._integer(2))
@@ -164,11 +173,22 @@ class _Editor(Generic[T]):
             if shape == "mul" and terms.shape(part) == "pow" and before:
                 power = build("pow", build("mul", before[-1], inner[0]), inner[1])
                 yield build("mul", *before[:-1], power, *after)
+            if shape == "add" and (body := self._summand(part)) is not None:
+                for cut in range(1, len(after) + 1):
+                    longer = terms.rebuilt(part, [build("add", body, *after[:cut])])
+                    yield build("add", *before, longer, *after[cut:])
             if shape == "add" and len(parts) == 2 and (power := self._power_in(part)):
                 yield build("pow", build("add", *before, power[0], *after), power[1])
         if shape == "pow" and terms.shape(parts[0]) in ("mul", "add"):
             *first, last = terms.parts(parts[0])
             yield build(terms.shape(parts[0]), *first, build("pow", last, parts[1]))
+
+    def _summand(self, term: T) -> T | None:
+        """The one operand of a sum, an integral or a function."""
+        parts = self._terms.parts(term)
+        return (
+            parts[0] if self._terms.shape(term) in ("other", "symbol") and len(parts) == 1 else None
+        )
 
     def _power_in(self, term: T) -> tuple[T, T] | None:
         """A term without the power of its last factor, and that power's exponent."""
@@ -184,6 +204,9 @@ class _Editor(Generic[T]):
         *first, last = self._terms.parts(term)
         if not first and self._terms.shape(last) == "mul":
             return self._terms.build("neg", self._extended(last, more))
+        if (body := self._summand(last)) is not None and self._terms.shape(body) == "add":
+            longer = self._terms.rebuilt(last, [self._terms.build("add", body, *more)])
+            return self._terms.build(self._terms.shape(term), *first, longer)
         own = self._terms.parts(last) if self._terms.shape(last) == "add" else [last]
         return self._terms.build(
             self._terms.shape(term), *first, self._terms.build("add", *own, *more)
@@ -196,6 +219,10 @@ class _Editor(Generic[T]):
     def _factor(self, node: T, shape: str, parts: list[T], within: str) -> Iterator[T]:
         if shape == "mul":
             yield from self._without(parts, "mul", is_number=False)
+        if shape == "mul" and not self._terms.commutes:
+            for factor in (*self._symbols, *self._factors):
+                for place in range(1, len(parts) + 1):
+                    yield self._terms.build("mul", *parts[:place], factor, *parts[place:])
         if shape != "neg" and within != "mul":
             for factor in (*self._symbols, *self._factors):
                 yield self._terms.build("mul", factor, node)
@@ -204,6 +231,11 @@ class _Editor(Generic[T]):
 
 
 class _SympyTerms:
+    commutes = True
+
+    def is_settled(self, node: Expr) -> bool:
+        return False
+
     def shape(self, node: Expr) -> str:
         if node.is_Rational:
             return "number"

@@ -1,8 +1,13 @@
 """Whether a step that fails is an error, and not an equation or the use of an unseen relation."""
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
+
+from sympy import Add, Symbol
 
 from kenzan.prove._repairs import KINDS, Edit, edits
 from kenzan.reading._calculus import RestartError
@@ -11,12 +16,18 @@ from kenzan.reading._edits import TreeTerms
 from kenzan.reading._model import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look
+from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._tree import Node, has, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 
 OPERATIONS = ("sum", "prod", "integral", "derivative", "limit", "at")
 _UNKNOWN = ("call", "opaque", "expectation")
+_NAMED = ("atom", *_UNKNOWN)
+_SUMMING_TO = {
+    1: {*"pqswx", "pi", "omega", "alpha", "theta", "lambda", "phi"},
+    0: {*"cdeu", "epsilon", "alpha", "beta", "gamma", "delta", "tau"},
+}
 _OF_FORM = ("sign", "exponent", "number", "bracket")
 _NO_COINCIDENCE = 9  # symbols and numbers in a step that one edit turns into an identity
 _MOST_UNSHARED = 6
@@ -33,7 +44,7 @@ def _size(sides: tuple[Node, ...]) -> int:
     def leaves(node: Node) -> int:
         return (
             1
-            if node.kind in ("atom", "number", "constant", *_UNKNOWN)
+            if node.kind in ("atom", "number", "constant", "call", "opaque")
             else sum(map(leaves, node.args))
         )
 
@@ -43,8 +54,7 @@ def _size(sides: tuple[Node, ...]) -> int:
 def _has_same_terms(trial: Trial) -> bool:
     if trial.model.matrices and names(trial.sides[0]) != names(trial.sides[1]):
         return False
-    left, right = ({s for pair in trial.pairs for s in pair[side].free_symbols} for side in (0, 1))
-    return left == right
+    return not trial.unshared
 
 
 def is_stated_as_true(trial: Trial) -> bool:
@@ -80,71 +90,152 @@ def is_change_of_unit(trial: Trial) -> bool:
 
 
 def is_self_contained(trial: Trial, rules: list[Rule]) -> bool:
-    """Whether both sides are known functions of the same symbols, which nothing else relates."""
+    """Whether both sides are known functions of the same terms, which nothing else relates."""
     model, step = trial.model, trial.step
-    trees = [*trial.sides, *(rule.right for rule in model.used)]
-    if step.relation != "=" or model.has_stand_ins or any(has(t, *_UNKNOWN) for t in trees):
+    if (
+        step.relation != "="
+        or model.has_stand_ins
+        or trial.setting.arrays
+        or Cue.BALANCE in step.cues
+    ):
         return False
-    if any(side.kind == "atom" for side in trial.sides) or trial.setting.arrays:
+    trees = [*trial.sides, *(rule.right for rule in model.used)]
+    if any(side.kind in _NAMED for side in trial.sides) or any(has(t, *_UNKNOWN) for t in trees):
         return False
     if not all(r.is_definition and r.fact.is_sole and not is_special_case(r) for r in model.used):
         return False
-    if any(len(model.unknowns.applications[s].arguments) for s in trial.screen.symbols):
-        return False
-    present = {model.unknowns.applications[s].skeleton for s in trial.screen.symbols}
+    terms = [model.unknowns.applications[symbol] for symbol in trial.screen.symbols]
+    if any(argument.free_symbols for term in terms for argument in term.arguments):
+        if len({term.skeleton for term in terms}) < len(terms):  # as x_t and x_{t-1}: a recursion
+            return False
+    present = names(*trees)
     for rule in set(rules) - model.used:
         related = names(rule.left, rule.right)
-        if len(related) > 1 and related <= present:
+        if len(related) > 1 and related <= present and (not rule.is_definition or len(rules) > 4):
             return False
     return trial.screen.dependence(0) == trial.screen.dependence(1)
 
 
+def holds_if_normalised(trial: Trial) -> bool:
+    """Whether it holds for shares that sum to one, or for deviations that sum to zero."""
+    families: dict[str, list[Symbol]] = defaultdict(list)
+    symbols = sorted(trial.screen.symbols, key=str)
+    for symbol in symbols:
+        families[trial.model.unknowns.applications[symbol].skeleton].append(symbol)
+    changes = [
+        {first: total - Add(*others)}
+        for skeleton, (first, *others) in families.items()
+        for total in (1, 0)
+        if others and _letter(Node("atom", skeleton)) in _SUMMING_TO[total]
+    ]
+    pairs = combinations(symbols, 2) if len(symbols) <= _MOST_UNSHARED else ()
+    changes += [{one: 1 - other} for one, other in pairs]
+    return any(
+        trial.screen.accepts([(a.xreplace(change), b.xreplace(change)) for a, b in trial.pairs])
+        for change in changes
+        if len(symbols) > 2 or trial.unshared or len(families) == 1 or {"p", "q"} == set(families)
+    )
+
+
+def open_ended(tree: Node) -> list[Node]:
+    """The integrals, limits and series of a tree."""
+    infinity = Node("constant", r"\infty")
+    return [n for n in walk(tree) if n.kind in ("integral", "limit") or infinity in n.args[1:]]
+
+
 def is_slip(trial: Trial, mend: Mend) -> bool:
     """Whether one edit making it an identity shows that an identity was meant."""
-    if (
-        any(side.kind in ("atom", *_UNKNOWN) for side in trial.sides)
-        and not any(has(side, *OPERATIONS) for side in trial.sides)
-        and (trial.step.entry.step == 1 or _size(trial.sides) < 5)
-    ):
-        return False
-    if mend.edit.kind not in _OF_FORM and not _has_same_terms(trial):
-        return False
-    if mend.edit.kind == "symbol" and _is_mean_of(mend.edit.old, mend.edit.new):
-        return False
-    if mend.edit.kind == "factor" and _may_be_one(mend.edit):
-        return False
+    step, size, edit = trial.step, _size(trial.sides), mend.edit
+    is_named = any(side.kind in _NAMED for side in trial.sides)
+    if is_named and not any(has(side, *OPERATIONS) for side in trial.sides):
+        if step.entry.step == 1 or size < 5:
+            return False
     if any(is_special_case(rule) and not rule.fact.is_near for rule in trial.model.used):
         return False
-    if is_stated_as_true(trial):
+    if trial.setting.is_formal and open_ended(edit.whole) != open_ended(trial.sides[mend.side]):
+        return False  # an integral that was not carried out may not be changed by the edit
+    if _may_be_a_relation(trial, mend):
+        return False
+    if is_stated_as_true(trial) and (Cue.BALANCE not in step.cues or size > 5):
         return True
-    is_supposed = Cue.EQUATION in trial.step.cues and trial.step.entry.step == 1
-    return _size(trial.sides) >= _NO_COINCIDENCE and not is_supposed
+    is_supposed = Cue.EQUATION in step.cues and step.entry.step == 1
+    return size >= _NO_COINCIDENCE and not is_supposed
 
 
-def _is_mean_of(one: Node, other: Node) -> bool:
-    """Within a sum, the data and their mean are often interchangeable."""
-    plain, barred = sorted((one.text.partition("_")[0], other.text.partition("_")[0]), key=len)
-    return barred == rf"\bar{{{plain}}}"
+def _may_be_a_relation(trial: Trial, mend: Mend) -> bool:
+    """Whether the edit only undoes the use of a relation that is natural to have."""
+    edit = mend.edit
+    changed = _factors(edit.old) ^ _factors(edit.new)
+    if trial.model.matrices and edit.kind == "symbol" and edit.old.kind not in _NAMED:
+        return True  # the two may commute
+    if trial.model.matrices and edit.kind in ("exponent", "factor"):
+        # The matrix may be idempotent, or its own inverse.
+        is_repeated = any(
+            a == b for n in walk(edit.whole) if n.kind == "mul" for a, b in pairwise(n.args)
+        )
+        if is_repeated or any(
+            involves_arrays([n], trial.step.symbols) and n.kind == "pow" for n in changed
+        ):
+            return True
+    if _means(edit.whole) != _means(trial.sides[mend.side]) and not all(map(_means, trial.sides)):
+        return True
+    if edit.kind in ("exponent", "bracket") and _means(edit.whole) != _means(
+        trial.sides[mend.side]
+    ):
+        return True  # E[X^2] = E[X] for an indicator, and a constant may leave an expectation
+    if any(symbol.name.startswith("∂(") for symbol in trial.unshared):
+        return True  # a derivative that may be zero
+    if edit.kind in _OF_FORM:
+        return False
+    if edit.kind == "factor" and any(map(_may_be_one, changed)):
+        return True
+    is_swap = edit.kind == "symbol" and edit.old.kind in _NAMED
+    if (
+        is_swap
+        and _letter(edit.old) == _letter(edit.new)
+        and "bar" in edit.old.text + edit.new.text
+    ):
+        return True  # within a sum, the data and their mean are often interchangeable
+    if _has_same_terms(trial):
+        return False
+    # One side has a symbol to itself. That is how a substitution looks, unless the step is long.
+    if _size(trial.sides) < _NO_COINCIDENCE or Cue.EQUATION in trial.step.cues:
+        return True
+    if not is_swap:
+        return edit.kind == "symbol" or any(has(factor, *_UNKNOWN) for factor in changed)
+    is_plain = edit.old.kind == edit.new.kind == "atom" and _letter(edit.old) != _letter(edit.new)
+    return not (is_plain and edit.old in walk(trial.sides[1 - mend.side]))
 
 
-def _may_be_one(edit: Edit[Node]) -> bool:
-    """Whether a lost factor could be a total probability, or a sum of shares such as p + q."""
-    old, new = (
-        set(n.args) | {n} if n.kind in ("mul", "div") else {n} for n in (edit.old, edit.new)
-    )
-    changed = (old ^ new) - {edit.old, edit.new}
-    is_total = any(factor.kind in ("sum", "integral") for factor in changed)
-    return is_total or any(f.kind == "add" and not has(f, "number", "neg") for f in changed)
+def _means(tree: Node) -> list[Node]:
+    return [node for node in walk(tree) if node.kind == "expectation"]
+
+
+def _letter(node: Node) -> str:
+    return re.sub(r"\\(math\w+|hat|tilde|bar|vec|dot|var)|[{}\\]|[_^'].*", "", node.text).lower()
+
+
+def _factors(node: Node) -> set[Node]:
+    return set().union(*map(_factors, node.args)) if node.kind in ("mul", "div") else {node}
+
+
+def _may_be_one(factor: Node) -> bool:
+    """As a total probability is, or a sum of shares such as p + q."""
+    is_shares = factor.kind == "add" and not has(factor, "number", "neg")
+    return is_shares or factor.kind in ("sum", "integral")
 
 
 def mends(trial: Trial, *, every_kind: bool) -> Iterator[Mend]:
     """The edits under which the step agrees at the points of its screen, and at other sizes."""
-    left, right = ({s for pair in trial.pairs for s in pair[side].free_symbols} for side in (0, 1))
-    if len(left ^ right) > _MOST_UNSHARED * (1 + 2 * bool(trial.model.lengths)):
+    families = {trial.model.unknowns.applications[symbol].skeleton for symbol in trial.unshared}
+    if len(families) > 3:
         return
-    for kind in KINDS if every_kind or _has_same_terms(trial) else _OF_FORM:
+    is_long = _size(trial.sides) >= _NO_COINCIDENCE and len(families) <= 1
+    for kind in KINDS if every_kind or is_long or not families else _OF_FORM:
         for side in (1, 0):
-            for edit in edits(trial.sides[side], trial.sides[1 - side], TreeTerms(), [kind]):
+            own, other = trial.sides[side], trial.sides[1 - side]
+            terms = TreeTerms(settled=other, commutes=not trial.model.matrices)
+            for edit in edits(own, other, terms, [kind]):
                 sides = (trial.sides[0], edit.whole) if side else (edit.whole, trial.sides[1])
                 if _agrees(trial, sides):
                     yield Mend(side, edit, sides)

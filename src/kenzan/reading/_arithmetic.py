@@ -66,7 +66,8 @@ def power(base: Any, exponent: Any) -> Any:
                 raise UnsupportedError("a matrix is singular")
             base = base.adjugate() / determinant
         return base ** abs(exponent)
-    size = max((abs(number) for number in exponent.atoms(sympy.Rational)), default=0)
+    numbers = [exponent] if exponent.is_Rational else exponent.atoms(sympy.Rational)
+    size = max((abs(number.p) // number.q for number in numbers), default=0)
     if size > 2 and size * max([1, *map(_bits, base.atoms(sympy.Rational))]) > _MOST_BITS:
         raise UnsupportedError(_TOO_LARGE)
     return base**exponent

@@ -217,7 +217,8 @@ class Calculus(ABC):
         here = scalar(self.value(variable, bound))
         if self.unknowns.depends(inner, x):
             return self.unknowns.substituted(self.unknowns.derivative(inner, x), x, here)
-        if not inner.free_symbols or others and body.kind != "atom":
+        is_defined = body.kind == "atom" and inner != self.symbol(body, bound)
+        if not inner.free_symbols or is_defined or (others and body.kind != "atom"):
             return sympy.S.Zero
         # As in dy/dx, the dependence is there but is not shown.
         return self.unknowns.term("∂(#)/∂#", inner, here)

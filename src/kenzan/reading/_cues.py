@@ -8,6 +8,8 @@ class Cue(Flag):
     NONE = 0
     EQUATION = auto()
     """It may be a condition, or an equation to solve."""
+    BALANCE = auto()
+    """Its chain starts or ends in zero or a name, as one that sets two things equal does."""
     IDENTITY = auto()
     UNTRUE = auto()
     """It is an approximation, or is shown in order to be denied."""

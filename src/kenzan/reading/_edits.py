@@ -5,14 +5,23 @@ from decimal import Decimal
 from fractions import Fraction
 
 from kenzan.reading._printer import latex
-from kenzan.reading._tree import Node, joined, make
+from kenzan.reading._tree import EMPTY, Node, joined, make, walk
 
+_SHORT = 12  # nodes
 _SHAPES = frozenset({"add", "mul", "div", "pow", "neg", "number"})
 _NAMED = frozenset({"atom", "call", "opaque", "expectation"})
 
 
 class TreeTerms:
     """The arguments of unknown functions are not edited: f(-x) = f(x) may be a property of f."""
+
+    def __init__(self, settled: Node = EMPTY, *, commutes: bool = True) -> None:
+        """A long part that is also in `settled` was only copied, so is not searched."""
+        self._copied = {part for part in walk(settled) if sum(1 for _ in walk(part)) > _SHORT}
+        self.commutes = commutes
+
+    def is_settled(self, node: Node) -> bool:
+        return node in self._copied
 
     def shape(self, node: Node) -> str:
         return node.kind if node.kind in _SHAPES else "symbol" if node.kind in _NAMED else "other"
@@ -26,6 +35,8 @@ class TreeTerms:
         return node.with_args(*args)
 
     def _editable(self, node: Node) -> slice:
+        if node.kind == "expectation" and node.args[1].kind not in _NAMED:
+            return slice(1, None)
         if node.kind in _NAMED or node.kind in ("cases", "relation", "list"):
             return slice(0)
         if node.kind in ("sum", "prod", "integral", "limit"):

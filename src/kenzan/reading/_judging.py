@@ -1,6 +1,7 @@
 """The verdict on one step. It holds if a plausible reading does; it is refuted if all fail."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -20,11 +21,11 @@ from kenzan.reading._meaning import meant
 from kenzan.reading._model import COMPARISONS, Rule, Setting
 from kenzan.reading._printer import latex, plain, relation_latex
 from kenzan.reading._results import CheckedStep, Repair, StepVerdict
-from kenzan.reading._rules import conditions_of, is_special_case, rule_sets, rules_of
+from kenzan.reading._rules import MeantFacts, conditions_of, is_special_case, rule_sets, rules_of
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import EMPTY, Node, has, make
+from kenzan.reading._tree import EMPTY, ZERO, Node, has, make
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 from kenzan.verdicts import Judgement, Verdict
@@ -33,7 +34,9 @@ _MOST_RULE_SETS = 20
 _RULE_SETS_OF_OTHER_READINGS = 3
 _RULE_SETS_OF_AN_EQUATION = 6
 _MOST_SEARCHES = 3
+_ROUNDED = 1.0001
 _TRUNCATED = 1.999  # cutting digits off moves a decimal twice as far as rounding it
+_SOMETIMES = "it holds only for some values of its symbols"
 _ASSUME = "state the relation or the domain in a comment, such as `kenzan: assume q = 1 - p`"
 _IDENTITY = "if it is meant for all values, put the comment `kenzan: identity` before it"
 
@@ -65,8 +68,11 @@ class _Judge:
         self._step, self._seconds = step, seconds
         self._conditions = conditions_of(step)
         self._failures: list[Trial] = []
+        self._formal_failures: list[Trial] = []
+        self._meant_facts: MeantFacts = {}
         self._rules: list[Rule] = []
         self._obstacle = self._spared = ""
+        self._holds_for_numbers = False
         self.so_far: CheckedStep | None = None
         """The verdict to give if time runs out."""
 
@@ -80,7 +86,7 @@ class _Judge:
             return self._inequality(*everything[0])
         for place, (choices, written) in enumerate(everything):
             sides = _without_antiderivative(written)
-            rules = rules_of(step, choices)
+            rules = rules_of(step, choices, self._meant_facts)
             self._rules = self._rules if place else rules
             most = _RULE_SETS_OF_OTHER_READINGS if place else _MOST_RULE_SETS
             if step.entry.step == 1 and not any(
@@ -95,46 +101,49 @@ class _Judge:
         self, choices: Choices, sides: tuple[Node, ...], rules: tuple[Rule, ...], is_likeliest: bool
     ) -> None:
         """Settle the step if it holds in this reading with these rules, or note how it fails."""
-        last = None
-        for setting in self._settings(sides, rules):
+        is_first = is_likeliest and not rules
+        settings = self._settings(sides, rules)
+        for setting in settings:
             try:
                 trial = self._trial(choices, sides, setting)
             except UnsupportedError as error:
-                if is_likeliest and not rules and not setting.is_formal:
+                if is_first and not setting.is_formal:
                     self._obstacle = self._obstacle or str(error)
                 continue
-            look, is_of_size_one = trial.screen.look, last is not None and not setting.arrays
-            is_of_size_one = is_of_size_one and bool(last and last.setting.arrays)
-            if look is Look.AGREES and is_of_size_one:
-                self._spared = self._spared or "it would hold if its matrices were numbers"
-            elif look is Look.AGREES or (trial.rounding is not None and trial.rounding <= 1.0001):
-                self._holds(trial)
-            elif trial.rounding is not None and trial.rounding <= _TRUNCATED:
-                self._spared = self._spared or "its last digit is cut off, not rounded"
-            elif look is Look.VARIES:
-                self._spared = self._spared or "it holds only for some values of its symbols"
-            if look is Look.BLANK and is_likeliest and not rules:
+            is_of_size_one = bool(settings[0].arrays) and not setting.arrays
+            self._weigh(trial, is_of_size_one)
+            look = trial.screen.look
+            if look is Look.BLANK and is_first and not setting.is_formal:
                 self._obstacle = self._obstacle or "no point was found at which it has a value"
             is_failure = look is Look.DIFFERS or (look is Look.VARIES and self._is_for_all)
             is_sound = trial.model.used == set(rules) and all(map(_may_accuse, rules))
-            if is_failure and is_likeliest and is_sound:
-                if not setting.is_formal and not is_of_size_one and setting.arrays != "general":
+            if is_failure and is_likeliest and is_sound and not is_of_size_one:
+                if setting.is_formal:
+                    self._formal_failures.append(trial)
+                elif setting.arrays != "general":
                     self._failures.append(trial)
-            last = trial if not is_of_size_one else last
+
+    def _weigh(self, trial: Trial, is_of_size_one: bool) -> None:
+        look, rounding = trial.screen.look, trial.rounding
+        if look is Look.AGREES and is_of_size_one:
+            self._holds_for_numbers = True
+        elif look is Look.AGREES or (rounding is not None and rounding <= _ROUNDED):
+            self._holds(trial)
+        elif rounding is not None and rounding <= _TRUNCATED:
+            self._spared = self._spared or "its last digit is cut off, not rounded"
+        elif look is Look.VARIES:
+            self._spared = self._spared or _SOMETIMES
 
     @property
     def _is_for_all(self) -> bool:
         return self._step.is_asserted or Cue.EVERYWHERE in self._step.cues
 
-    def _settings(self, sides: tuple[Node, ...], rules: tuple[Rule, ...]) -> Iterator[Setting]:
+    def _settings(self, sides: tuple[Node, ...], rules: tuple[Rule, ...]) -> list[Setting]:
         trees = [*sides, *(rule.right for rule in rules)]
         if involves_arrays(trees, self._step.symbols):
-            yield from (Setting(rules, arrays=kind) for kind in ("general", "symmetric", ""))
-            return
-        is_open = [has(t, "integral", "limit", "at") or r"\infty" in latex(t) for t in trees]
-        if sum(is_open) > 1:
-            yield Setting(rules, is_formal=True)
-        yield Setting(rules)
+            return [Setting(rules, arrays=kind) for kind in ("general", "symmetric", "")]
+        is_shared = sum(bool(accusation.open_ended(tree)) for tree in trees) > 1
+        return [*[Setting(rules, is_formal=True)] * is_shared, Setting(rules)]
 
     def _trial(self, choices: Choices, sides: tuple[Node, ...], setting: Setting) -> Trial:
         """In the first model that shows a failure, if one does."""
@@ -153,6 +162,8 @@ class _Judge:
 
     def _holds(self, trial: Trial) -> None:
         used = trial.model.used
+        if any(not rule.is_definition for rule in used) and _is_degenerate(trial):
+            return
         if trial.choices.is_remote:
             self._spared = f"it holds under an unlikely reading: {_flipped(trial)[0]}"
         elif stale := [rule for rule in used if not _is_reliable(rule)]:
@@ -168,7 +179,7 @@ class _Judge:
         evidence = _qualified(trial, f"true at {counted(trial.screen.count, 'sampled point')}")
         self.so_far = self._decided(trial, StepVerdict.CONFIRMED, evidence, assumed)
         # Signs are assumed only if they are needed, and never for what is asserted outright.
-        is_tried_bare = self._is_for_all or not trial.is_sized and len(trial.screen.symbols) <= 3
+        is_tried_bare = self._is_for_all or (not trial.is_sized and len(trial.screen.symbols) <= 3)
         for positive in (
             (False, True) if trial.needs_signs and is_tried_bare else (trial.needs_signs,)
         ):
@@ -187,7 +198,7 @@ class _Judge:
             if judgement.verdict is Verdict.REFUTED and self._is_for_all:
                 raise _SettledError(self._refuted(trial, judgement, None))
         self.so_far = None
-        self._spared = "it holds only for some values of its symbols"
+        self._spared = _SOMETIMES
         if judgement.verdict is Verdict.UNDECIDED:
             self._spared = judgement.evidence
 
@@ -233,9 +244,11 @@ class _Judge:
 
     def _after_failing(self) -> CheckedStep:
         step = self._step
-        if self._spared and not (self._is_for_all and "some values" in self._spared):
+        if self._spared and not (self._is_for_all and self._spared == _SOMETIMES):
             return self._undecided(self._spared, _ASSUME)
-        if not self._failures or self._obstacle:
+        if self._obstacle or not self._failures:
+            self._failures = self._formal_failures
+        if not self._failures:
             return self._undecided(self._obstacle or "no reading of it has a value")
         if excuse := self._excuse():
             return self._undecided(excuse)
@@ -249,12 +262,16 @@ class _Judge:
                 if accusation.is_slip(trial, mend):
                     return self._accuse(trial, mend)
         first = self._failures[0]
+        if self._obstacle:
+            return self._undecided(self._obstacle)
+        if self._holds_for_numbers:
+            hint = "if some are numbers, say so in a comment, such as `kenzan: variable A`"
+            return self._undecided("it would hold if its matrices were numbers", hint)
         if first.sides[0].kind == "call" and step.entry.step == 1:
             return replace(step.entry, verdict=StepVerdict.DEFINITION, evidence="it is a naming")
         if not accusation.is_stated_as_true(first):
             return self._undecided("it is no identity, and is taken as an equation", _IDENTITY)
-        left, right = (side.free_symbols for side in first.pairs[0])
-        unshared = sorted(s.name for s in left ^ right if "@" not in s.name)[:4]
+        unshared = sorted(s.name for s in first.unshared if "@" not in s.name)[:4]
         about = f" for {', '.join(unshared)}" if unshared else " among its symbols"
         return self._undecided(f"it needs a relation{about} that was not found", _ASSUME)
 
@@ -272,11 +289,15 @@ class _Judge:
             return "its ± signs may not be meant to match"
         if accusation.is_change_of_unit(first):
             return "it may change units"
+        if any(map(accusation.holds_if_normalised, self._failures[:_MOST_SEARCHES])):
+            return "it holds if some of its symbols sum to one, or to zero"
         if any(_holds_unconditionally(trial) for trial in self._failures[:_MOST_SEARCHES]):
             return "it holds for positive values, and an earlier condition may not apply here"
         return step.doubt
 
     def _is_plain_error(self, trial: Trial) -> bool:
+        if trial.setting.is_formal:
+            return False
         if self._step.is_asserted:
             is_known = not any(has(side, "call", "opaque", "expectation") for side in trial.sides)
             return is_known and not trial.model.has_stand_ins
@@ -286,11 +307,9 @@ class _Judge:
         return is_stated and accusation.is_self_contained(trial, self._rules)
 
     def _mends(self, trial: Trial, *, every_kind: bool) -> Iterator[Mend]:
-        if all(has(side, "integral") for side in trial.sides):
-            try:  # far quicker than carrying out each edited integral
+        if all(has(side, "integral") for side in trial.sides) and not trial.setting.is_formal:
+            with suppress(UnsupportedError):  # far quicker than carrying out each edited integral
                 yield from accusation.mends(trial.varied(is_formal=True), every_kind=every_kind)
-            except UnsupportedError:
-                pass
         yield from accusation.mends(trial, every_kind=every_kind)
 
     def _accuse(self, trial: Trial, mend: Mend | None) -> CheckedStep:
@@ -348,6 +367,18 @@ def _qualified(trial: Trial, evidence: str) -> str:
     return evidence + ", by the linearity of its sums or integrals" * trial.model.has_stand_ins
 
 
+def _is_degenerate(trial: Trial) -> bool:
+    """Whether relations were solved by making a symbol vanish, which no author means."""
+    is_meant = any(
+        ZERO in (rule.left, rule.right) and has(rule.left, "expectation")
+        for rule in trial.model.used
+    )
+    return not is_meant and any(
+        value == 0 and not trial.model.unknowns.applications[s].arguments
+        for s, value in trial.model.solved.items()
+    )
+
+
 def _is_reliable(rule: Rule) -> bool:
     fact = rule.fact
     is_lasting = not is_special_case(rule) or fact.is_near or (fact.is_firm and fact.is_sole)
@@ -375,8 +406,7 @@ def _flipped(trial: Trial) -> list[str]:
 
 
 def _distance(trial: Trial) -> tuple[int, int]:
-    left, right = ({s for pair in trial.pairs for s in pair[side].free_symbols} for side in (0, 1))
-    return len(left ^ right), len(trial.setting.rules)
+    return len(trial.unshared), len(trial.setting.rules)
 
 
 def _holds_with_units(trial: Trial) -> bool:

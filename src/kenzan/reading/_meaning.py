@@ -126,7 +126,11 @@ class _Meaning(Scopes):
         """A symbol with scripts or primes: the last of them may be an operation on the rest."""
         if node.kind == "postfix":
             (base,) = node.args
-            if self._is_transposed(base, "'", bool(self.symbols[base] & _ARRAY)):
+            role = self.symbols[base]
+            is_like_one = self.symbols.primes_transpose and (
+                is_capital(base) or Role.PRIMED in role
+            )
+            if self._is_transposed(base, "'", bool(role & _ARRAY) or is_like_one):
                 return make("transposed", self.of(base))
             return self._atom(node)
         base, below, above = node.args
@@ -168,7 +172,7 @@ class _Meaning(Scopes):
             is_alone = self.symbols.is_mentioned(node)
             likely = is_alone or (is_unseen and above.text not in ("n", "k", "t", "x"))
             return self.choices.whether(
-                question, likely and above.text not in words.NAMES or is_alone
+                question, (likely and above.text not in words.NAMES) or is_alone
             )
         if above.text in ("0", "1"):
             return self.choices.whether(question, True)
@@ -267,13 +271,15 @@ class _Meaning(Scopes):
         role, nearby = self.symbols[head], self._nearby[head]
         if content.kind in ("list", "relation", "mark") or Role.FUNCTION in role:
             return True
-        if Role.VARIABLE in role or name in ("e", r"\mathrm{e}") and head.kind == "scripts":
+        if Role.VARIABLE in role or (name in ("e", r"\mathrm{e}") and head.kind == "scripts"):
             return False
         if _ALWAYS_CALLED.fullmatch(name):
             return True
-        if content.text == "matrix" or Role.LAST in nearby and key(head) in map(key, walk(content)):
+        if content.text == "matrix" or (
+            Role.LAST in nearby and key(head) in map(key, walk(content))
+        ):
             return False
-        is_single = is_head(content) and content.kind != "scripts" or content.kind == "number"
+        is_single = (is_head(content) and content.kind != "scripts") or content.kind == "number"
         is_single |= content.kind == "scripts" and is_head(content) and content.args[2] == EMPTY
         is_round = core(group).text == "( )"
         is_conventional = name in _STANDARD or name in _SPECIAL or name in EXPECTATIONS
@@ -292,7 +298,7 @@ class _Meaning(Scopes):
         return self.choices.whether(question, likely, is_remote=is_remote)
 
     def _is_coefficient(self, head: Node, content: Node) -> bool:
-        return head.kind == "scripts" and head.args[2] != EMPTY or ONE in content.args[:1]
+        return (head.kind == "scripts" and head.args[2] != EMPTY) or ONE in content.args[:1]
 
     def call(self, head: Node, group: Node) -> Node:
         if group.kind != "group":
@@ -307,6 +313,9 @@ class _Meaning(Scopes):
             base, below, above = head.args
             lower = base if below == EMPTY else head.with_args(base, below, EMPTY)
             return make("pow", self.call(lower, group), self.of(above))
+        if head.text == "'" and self.symbols.primes_transpose and Role.PRIMED in self.symbols[head]:
+            if self._is_transposed(head.args[0], "'", likely=True):
+                return make("transposed", self.call(head.args[0], group))
         (content,) = group.args
         arguments = content.args if content.kind == "list" else (content,)
         is_own = self.symbols[head] & (Role.FUNCTION | Role.LAST | Role.DEFINED)
@@ -324,6 +333,16 @@ class _Meaning(Scopes):
         holes = [Node("name", "#")] * len(arguments)
         skeleton = latex(content.with_args(*holes)) if content.kind == "list" else "#"
         return Node("call", f"({skeleton})", (self._atom(head), *map(self.of, arguments)))
+
+    def is_difference(self, node: Node) -> bool:
+        name, role = core(node).text, self.symbols[node]
+        if name in (r"\mathrm{d}", r"\partial", r"\nabla"):
+            return True
+        if node.text not in ("d", r"\Delta") or Role.VARIABLE in role:
+            return False
+        is_repeated = len(set(re.findall(r"\bd (\\?[A-Za-z]+)", self._text))) > 1
+        likely = Role.LAST not in (self._nearby[node] if is_repeated else role)
+        return self.choices.whether(f"{plain(name)} is an operator", likely)
 
     def is_expectation(self, node: Node) -> bool:
         name = core(node).text

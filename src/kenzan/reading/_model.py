@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -39,9 +40,16 @@ class Rule:
     right: Node
     fact: Fact
 
-    @property
+    def __hash__(self) -> int:
+        return hash((self.left, self.fact.order))
+
+    @cached_property
+    def parts(self) -> frozenset[Node]:
+        return frozenset(walk(self.right))
+
+    @cached_property
     def is_definition(self) -> bool:
-        return self.left.kind in ("atom", "call") and self.left not in walk(self.right)
+        return self.left.kind in ("atom", "call") and self.left not in self.parts
 
 
 @dataclass(frozen=True)
@@ -296,8 +304,8 @@ class Model(Calculus):
         for place, (slot, value) in enumerate(zip(own_indices + own_arguments, given, strict=True)):
             is_index = place < len(indices)
             evaluate = self._index if is_index else self.value
-            is_running = slot.text in _INDEX_LETTERS and slot in walk(rule.right)
-            if slot.kind == "atom" and (is_running if is_index else is_pattern):
+            is_running = slot.text in _INDEX_LETTERS if is_index else is_pattern
+            if slot.kind == "atom" and is_running and slot in rule.parts:
                 inner += ((self.symbol(slot, ()), value),)
             elif evaluate(slot, inner) != value:
                 return None
@@ -345,7 +353,7 @@ class Model(Calculus):
         if value.is_Matrix:
             term = self.unknowns.term("#[#]", mean, value, name=lambda: plain(latex(node)))
             return self._filled(term.name, value.shape)
-        if self.matrices:
+        if self.matrices:  # their entries are numbers here, and would pass for constants
             return self.unknowns.term("#[#]", mean, value, name=lambda: plain(latex(node)))
         is_small = sympy.count_ops(value) < 200 and all(
             not p.exp.is_Integer or abs(p.exp) < 5 for p in value.atoms(sympy.Pow)

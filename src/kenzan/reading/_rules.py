@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 
 from kenzan.reading._choices import Choices
+from kenzan.reading._context import Fact
 from kenzan.reading._meaning import meant
 from kenzan.reading._model import COMPARISONS, Rule
 from kenzan.reading._printer import latex
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import ZERO, Node, UnreadError, has, walk
+from kenzan.reading._tree import ZERO, Node, UnreadError, has
+
+MeantFacts = dict[Fact, tuple[Choices, tuple[Node, Node]]]
 
 _SETS = {
     r"\mathbb{R}_{+}": r"\ge",
@@ -21,19 +25,18 @@ _SETS = {
 _NAMED = ("atom", "call", "expectation", "opaque")
 
 
-def names(*trees: Node) -> set[str]:
+def names(*trees: Node) -> frozenset[str]:
     """The named terms of trees, without their indices and arguments."""
-    found: set[str] = set()
-    for node in trees:
-        if node.kind == "call":
-            found |= {node.args[0].text.replace("'", "") + "()"} | names(*node.args[1:])
-        elif node.kind == "atom":
-            found.add(node.text)
-        elif node.kind == "opaque":
-            found.add(latex(node))
-        else:
-            found |= names(*node.args)
-    return found
+    return frozenset().union(*map(_names, trees))
+
+
+@lru_cache(maxsize=4096)
+def _names(node: Node) -> frozenset[str]:
+    if node.kind == "call":
+        return names(*node.args[1:]) | {node.args[0].text.replace("'", "") + "()"}
+    if node.kind in ("atom", "opaque"):
+        return frozenset({node.text if node.kind == "atom" else latex(node)})
+    return names(*node.args)
 
 
 def _subject(rule: Rule) -> str:
@@ -48,7 +51,7 @@ def _may_define(rule: Rule, trees: tuple[Node, ...]) -> bool:
         is_variable = own.kind == "atom" and own.text in "ijklst"
         return own == node or is_variable or (own.kind == "number" and node.kind == "atom")
 
-    if rule.left.kind == "call":
+    if _subject(rule) not in names(*trees) or rule.left.kind == "call":
         return _subject(rule) in names(*trees)
     return any(
         node[:2] == rule.left[:2] and all(map(fits, rule.left.args, node.args))
@@ -57,22 +60,31 @@ def _may_define(rule: Rule, trees: tuple[Node, ...]) -> bool:
     )
 
 
-def _terms(node: Node) -> Iterator[Node]:
-    yield node
-    if node.kind not in ("atom", "opaque"):
-        for part in node.args[node.kind in ("call", "expectation") :]:
-            yield from _terms(part)
+@lru_cache(maxsize=4096)
+def _terms(node: Node) -> frozenset[Node]:
+    own = frozenset({node} if node.kind in _NAMED else ())
+    parts = () if node.kind in ("atom", "opaque") else node.args[node.kind in _NAMED :]
+    return own.union(*map(_terms, parts))
 
 
-def rules_of(step: Step, choices: Choices) -> list[Rule]:
+def rules_of(step: Step, choices: Choices, known: MeantFacts) -> list[Rule]:
+    """`known` keeps each fact's likeliest meaning, which most other readings leave as it is."""
     found = []
     for fact in step.facts:
-        try:
-            left, right = meant((fact.left, fact.right), step.symbols, Choices(choices.flipped))
-        except UnreadError:
-            continue
-        if left != right and not {"list", "relation"} & {left.kind, right.kind}:
-            found.append(Rule(left, right, fact))
+        if fact in known and choices.flipped.isdisjoint(known[fact][0].asked):
+            left, right = known[fact][1]
+        else:
+            own = Choices(choices.flipped)
+            try:
+                left, right = meant((fact.left, fact.right), step.symbols, own)
+            except UnreadError:
+                continue
+            known.setdefault(fact, (own, (left, right)))
+        rule = Rule(left, right, fact)
+        is_loose = not rule.is_definition and any(has(s, *_NAMED[1:]) for s in (left, right))
+        is_comparable = left != right and not {"list", "relation"} & {left.kind, right.kind}
+        if is_comparable and (fact.is_current or not is_loose):
+            found.append(rule)
     return found
 
 
@@ -128,7 +140,7 @@ def bearing(rules: list[Rule], sides: tuple[Node, ...]) -> list[Rule]:
 
 def rule_sets(rules: list[Rule], sides: tuple[Node, ...]) -> Iterator[tuple[Rule, ...]]:
     """The likeliest first: none, then those that remove a term which only one side has."""
-    shared = set(_terms(sides[0])) & set(_terms(sides[1]))
+    shared = _terms(sides[0]) & _terms(sides[1])
     rules = [
         rule
         for rule in rules
@@ -170,7 +182,7 @@ def _consistent(rules: list[Rule]) -> tuple[Rule, ...]:
                 for k in kept
                 if k.is_definition and _may_define(k, reached) and k.right not in reached
             )
-        is_circular = rule.is_definition and any(rule.left in walk(tree) for tree in reached)
+        is_circular = rule.is_definition and any(rule.left in _terms(tree) for tree in reached)
         if not is_circular and all(other.left != rule.left for other in kept):
             kept.append(rule)
     return tuple(kept)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._choices import Choices
 from kenzan.reading._printer import latex, plain
-from kenzan.reading._symbols import Role, Symbols, core, is_bracket, is_capital, is_head
+from kenzan.reading._symbols import Symbols, core, is_bracket, is_capital, is_head
 from kenzan.reading._tree import (
     EMPTY,
     ONE,
@@ -86,8 +86,8 @@ def _is_d(node: Node) -> bool:
 
 
 def _is_prefix(unit: _Unit) -> bool:
-    return (
-        unit.first.kind == "operator" or _orders(unit.first) is not None and _is_lone_d(unit.first)
+    return unit.first.kind == "operator" or (
+        _orders(unit.first) is not None and _is_lone_d(unit.first)
     )
 
 
@@ -132,6 +132,10 @@ class Scopes(ABC):
     def call(self, head: Node, group: Node) -> Node: ...
     @abstractmethod
     def operated(self, node: Node, base: Node) -> Node | None: ...
+    @abstractmethod
+    def is_difference(self, node: Node) -> bool:
+        """Whether a letter acts on what follows, as in dW and Δx."""
+
     @abstractmethod
     def is_expectation(self, node: Node) -> bool: ...
     @abstractmethod
@@ -197,7 +201,7 @@ class Scopes(ABC):
                 break
             count = place if index.text in letters(term) else count
         question = f"the {operator.text[1:]} over {plain(index.text)} takes in the next terms"
-        is_closed = len(rest) == 1 and is_bracket(rest[0]) or has(later[0], "operator")
+        is_closed = (len(rest) == 1 and is_bracket(rest[0])) or has(later[0], "operator")
         if count or not is_closed:
             return (count or 1) * self.choices.whether(question, count > 0, is_remote=not count)
         return 0
@@ -298,22 +302,13 @@ class Scopes(ABC):
             scope = rest[:1] if is_short else rest
             value = self.derivative(first, _written(scope))
             return value or opaque(_written(units[: len(scope) + 1])), len(scope) + 1
-        if is_head(first) and self._is_difference(first):
+        if is_head(first) and self.is_difference(first):
             taken = 2 if core(first).text in _D | {r"\Delta"} else len(units)
             taken = len(units) if rest[0].first.kind == "operator" else taken
             return opaque(_written(units[:taken])), taken
         if is_head(first) and self.is_expectation(first):
             return self.expectation(first, self._product(rest)), len(units)
         return self.of(first), 1
-
-    def _is_difference(self, node: Node) -> bool:
-        """Whether a letter acts on what follows, as in dW and Δx."""
-        name, role = core(node).text, self.symbols[node]
-        if name in (r"\mathrm{d}", r"\partial", r"\nabla"):
-            return True
-        if node.text not in ("d", r"\Delta") or Role.VARIABLE in role:
-            return False
-        return self.choices.whether(f"{plain(name)} is an operator", Role.LAST not in role)
 
     def derivative(self, fraction: Node, body: Node = EMPTY) -> Node | None:
         variables = _orders(fraction)
@@ -451,7 +446,7 @@ class Scopes(ABC):
         place = _differential(units)
         if place is None or operator.text == r"\oint":
             return opaque(_written(units)), len(units)
-        is_first = place == 1 or _is_d(units[place - 2].first) and place + 2 < len(units)
+        is_first = place == 1 or (_is_d(units[place - 2].first) and place + 2 < len(units))
         taken = len(units) if is_first and place + 2 < len(units) else place + 2
         inside = units[1:place] + units[place + 2 : taken]
         written = _written(units[place + 1 : place + 2])
@@ -485,7 +480,8 @@ def _differential(units: _Units) -> int | None:
                 places.append(place)
             inner = max(inner - 1, 0)
     upright = [place for place in places if units[place].first.text != "d"]
-    return next(iter(upright or places), None)
+    ordinary = [place for place in places if not is_capital(units[place + 1].first)]
+    return next(iter(upright or ordinary or places), None)
 
 
 def _differential_on_top(unit: _Unit) -> _Units | None:

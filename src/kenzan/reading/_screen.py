@@ -57,13 +57,22 @@ class Screen:
         self._domain = [each for each in domain if free_symbols(each) <= self.symbols]
         self._points: list[tuple[dict[Symbol, fmpq], Evaluator]] = []
         answers = set()
+        is_against_zero = any(0 in pair for pair in pairs)
+        vanishing = []
         with certify.precision(_BITS):
             for point, evaluate in self._candidates():
                 if (answer := _agree(evaluate, pairs)) is not None:
+                    if answer and not is_against_zero and _vanishes(evaluate, pairs):
+                        vanishing.append((point, evaluate))  # 0 = 0 says little
+                        if len(vanishing) < 2 * most:
+                            continue
+                        break
                     answers.add(answer)
                     self._points.append((point, evaluate))
                     if len(self._points) == most:
                         break
+        if vanishing and not answers:
+            answers, self._points = {True}, vanishing
         self.look = (
             Look.BLANK
             if not answers
@@ -114,6 +123,10 @@ class Screen:
                     if there is None or not there.overlaps(here):
                         found.add(symbol)
         return found
+
+
+def _vanishes(evaluate: Evaluator, pairs: Pairs) -> bool:
+    return all(value_at(evaluate, left).contains(0) for left, _ in pairs)
 
 
 def _agree(evaluate: Evaluator, pairs: Pairs) -> bool | None:

@@ -15,7 +15,7 @@ from kenzan.reading._context import (
     conditions_of,
     facts_of,
     is_naming,
-    sample_means,
+    usual_facts,
 )
 from kenzan.reading._cues import FIRM, TRAILING, Cue, cues
 from kenzan.reading._document import Directive, Document, Passage
@@ -279,8 +279,9 @@ class _Planner:
         if entry.step > 1 and not statement.skipped and is_naming(statement.sides[0]):
             template = Fact(EMPTY, EMPTY, passage.line, order, passage.section)
             own += facts_of(statement.sides[:2], chain.relations[:1], template)
-        own += sample_means(sides)
         facts = self._context.facts(sides, own, order, passage.section)
+        said = {(fact.left, fact.right) for fact in facts}
+        facts += [fact for fact in usual_facts(sides) if (fact.left, fact.right) not in said]
         trees = [*sides, *(side for fact in facts for side in (fact.left, fact.right))]
         names = set().union(*map(letters, trees))
         conditions = [*nearby[:12], *self._context.conditions(names, order)]
@@ -288,7 +289,7 @@ class _Planner:
             passage.before, f"{chain.words_before} {chain.words_after}", passage.after
         )
         if ZERO in (statement.sides[0], statement.sides[-1]) or is_naming(statement.sides[-1]):
-            found_cues |= Cue.EQUATION
+            found_cues |= Cue.EQUATION if ZERO in sides else Cue.BALANCE
         return Step(
             replace(entry, verdict=StepVerdict.UNDECIDED),
             sides,
@@ -308,15 +309,19 @@ class _Planner:
         place = next(i for i, other in enumerate(statements) if other is own)
         for other in statements[max(place - _LOOKAHEAD, 0) : place + _LOOKAHEAD]:
             if other is not own:
-                yield other, True
+                is_consequence = any(word in other.chain.words_before for word in words.CONNECTIVES)
+                yield (
+                    other,
+                    not (
+                        is_consequence and any(other is s for s in statements[place:][:_LOOKAHEAD])
+                    ),
+                )
         is_trailing = True
         for later in range(order + 1, min(order + 1 + _LOOKAHEAD, len(self._read))):
             passage = self._passages[later]
             is_trailing = is_trailing and bool(TRAILING.match(passage.before))
-            is_trailing = (
-                is_trailing
-                and not passage.before[0].isupper()
-                or (is_trailing and passage.before.startswith("Here"))
+            is_trailing = (is_trailing and not passage.before[0].isupper()) or (
+                is_trailing and passage.before.startswith("Here")
             )
             if passage.section == self._passages[order].section and not FIRM.search(passage.before):
                 yield from ((other, is_trailing) for other in self._read[later][:_LOOKAHEAD])
@@ -356,7 +361,7 @@ def _by_form(
         is_stated = entry.step == 1 and relation not in (r"\to", r"\propto")
         reason = f"the relation {relation} is not judged"
         return replace(entry, evidence="it is an assumption") if is_stated else undecided(reason)
-    if is_asserted or is_numeric and relation != ":=":
+    if is_asserted or (is_numeric and relation != ":="):
         return None
     left, right = read
     is_named = left.kind in _NAMED and not (left.kind == "expectation" and right.kind == "add")

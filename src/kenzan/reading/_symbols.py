@@ -10,6 +10,7 @@ from kenzan.reading._printer import latex
 from kenzan.reading._tree import EMPTY, Node, walk
 
 TRANSPOSES = frozenset({r"\top", r"\mathrm{T}", r"\mathbf{T}", r"\mathrm{t}"})
+_PRIME = "'"  # has a role of its own in a document whose primes transpose
 _NUMBERS = re.compile(r"\\mathbb\{[RC]\}")
 
 
@@ -26,6 +27,8 @@ class Role(Flag):
     CALLED = auto()
     DEFINED = auto()
     RANDOM = auto()
+    PRIMED = auto()
+    """It has a prime and then a capital or a subscripted factor, as a transposed vector has."""
     MATRIX = auto()
     VECTOR = auto()
     FUNCTION = auto()
@@ -47,13 +50,15 @@ def core(node: Node) -> Node:
 
 def is_bracket(node: Node) -> bool:
     inner = core(node)
-    return inner.kind == "group" and inner.text[0] in "([" or inner.text == r"\{ \}"
+    return (inner.kind == "group" and inner.text[0] in "([") or inner.text == r"\{ \}"
 
 
 def key(node: Node) -> str:
     """A symbol's name with its subscript, the same for a tree as written and as meant."""
     if node.kind == "scripts" and node.args[0].kind == "scripts":
         node = node.args[0]
+    if node.kind == "scripts" and node.args[0].text == "'":
+        node = node.with_args(core(node), *node.args[1:])
     return re.split("[\\^']", full_key(node))[0] or full_key(node)
 
 
@@ -80,6 +85,10 @@ class Symbols:
     def of_letter(self, letter: str) -> Role:
         return self[Node("name", letter)]
 
+    @property
+    def primes_transpose(self) -> bool:
+        return _PRIME in self.roles
+
     def is_mentioned(self, node: Node) -> bool:
         return Role.MENTIONED in self.roles.get(full_key(node), Role.NONE)
 
@@ -93,19 +102,38 @@ class Symbols:
     def restricted(self, trees: Iterable[Node]) -> "Symbols":
         """The part of the table that some trees need."""
         heads = [part for tree in trees for part in walk(tree) if is_head(part)]
-        keys = {name(head) for head in heads for name in (key, full_key)}
+        keys = {name(head) for head in heads for name in (key, full_key)} | {_PRIME}
         return Symbols({name: self.roles[name] for name in keys if name in self.roles})
 
     def learn(self, node: Node, is_raised: bool = False) -> None:
         """Note the use of each symbol in a tree as written."""
+        if (
+            node.kind == "frac"
+            and core(node.args[0]).text == "d"
+            and latex(node.args[1])[:2] == "d "
+        ):
+            return self.learn(node.args[1], is_raised)  # the d of d/dx is no variable
         factors = node.args if node.kind == "factors" else (node,)
         gaps = [*node.text.split(), ""] if node.kind == "factors" else [""]
         for place, (factor, gap) in enumerate(zip(factors, gaps, strict=True)):
             if is_head(factor):
                 self._learn_use(factor, factors[place + 1 :] if gap == "~" else ())
+                self._learn_prime(factor, factors[:place], factors[place + 1 :])
             self._learn_inside(factor, is_raised)
         if node.kind == "relation":
             self.learn_relation(node.args[0], node.text.split()[0], node.args[1])
+        return None
+
+    def _learn_prime(self, head: Node, before: tuple[Node, ...], after: tuple[Node, ...]) -> None:
+        if "'" not in (head.text, *(part.text for part in head.args[:1])):
+            return
+        is_applied = bool(after) and is_bracket(after[0]) and is_head(core(after[0]).args[0])
+        if any(is_capital(other) and is_head(other) for other in after[is_applied:][:1]):
+            self.add(head, Role.PRIMED)
+        if not is_applied and any(is_head(o) and key(o) == key(head) for o in (*before, *after)):
+            if is_capital(head) or (head.kind == "postfix" and after):
+                self.add_array(head)  # as in X'X
+                self.roles[_PRIME] = Role.MATRIX
 
     def _learn_inside(self, node: Node, is_raised: bool) -> None:
         if node.kind == "name" and not is_raised:
@@ -130,9 +158,9 @@ class Symbols:
                 self.add(head, Role.CALLED)
             return
         self.add(head, Role.BARE if following else Role.BARE | Role.LAST)
-        is_marked = head.kind == "postfix" or (head.kind == "scripts" and head.args[2].text == "T")
+        is_marked = head.kind == "scripts" and head.args[2].text == "T"
         if is_marked and any(is_head(other) and key(other) == key(head) for other in following):
-            self.add_array(head)  # as in X'X
+            self.add_array(head)  # as in X^T X
         if re.match(r"\\mathbf\{\\?[A-Za-z]|\\vec", latex(head)) and head.kind != "scripts":
             self.add_array(head)
 

@@ -241,7 +241,7 @@ class _Cleaner:
         note, base = self._argument(), self._inner(self._argument())
         if base == ["="]:
             text = "".join(note).lower()
-            is_definition = "def" in text and "ref" not in text or "triangle" in text
+            is_definition = ("def" in text and "ref" not in text) or "triangle" in text
             is_plain = "ref" in text or not re.fullmatch(r"[!?d]|\\\w+\{[dl]\}|\\mathcal.*", text)
             self._out.append(":=" if is_definition else r"\by=" if is_plain else r"\sim")
         elif len(base) == 1 and (base[0] in words.RELATIONS or base[0] in words.CONNECTIVES):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy
 from flint import arb
-from sympy import Basic
+from sympy import Basic, Symbol
 
 from kenzan.prove._algebra import holds
 from kenzan.reading._choices import Choices
@@ -44,6 +44,12 @@ class Trial:
 
     def varied(self, **changes: object) -> "Trial":
         return replace(self, setting=replace(self.setting, **changes))  # type: ignore[arg-type]
+
+    @cached_property
+    def unshared(self) -> set[Symbol]:
+        """The terms that only one side has."""
+        left, right = ({s for pair in self.pairs for s in pair[i].free_symbols} for i in (0, 1))
+        return left ^ right
 
     @property
     def is_sized(self) -> bool:
