@@ -144,6 +144,13 @@ def test_1000_digits(name):
     assert_rounding_of(reference(name, digits=200), reference(name, digits=1000))
 
 
+def test_the_crosscheck_is_right_or_refuses_near_risk_neutrality():
+    assert_agree("value_function", {"gamma": 1e-12, "lam": 1e-7, "rho": 0})
+    for changes in ({"gamma": 1e-12}, {"v": 1e12}):
+        with pytest.raises(PrecisionError, match="lost in rounding"):
+            crosscheck.final_wage_share(**arguments("final_wage_share", changes))
+
+
 def test_the_numbers_of_section_4():
     start, middle = (reference("equity_share", **on_mean_path(t=t)) for t in (0, 20))
     assert round(100 * (start.total.decimal - start.hedge.decimal)) == 25

@@ -8,7 +8,9 @@ from scipy import linalg
 
 from kenzan.crosscheck._arrays import Array, real_array, within_float64
 from kenzan.crosscheck.batbold._model import Market
-from kenzan.errors import InputError
+from kenzan.errors import InputError, PrecisionError
+
+_MOST_E_FOLDS = 1e8
 
 
 class BondLoading(NamedTuple):
@@ -24,6 +26,8 @@ def _flow(market: Market, tau: float) -> Array:
     generator[1 : n + 1, 0] = -market.r
     generator[1 : n + 1, 1 : n + 1] = -market.pricing_reversion.T
     generator[n + 1 :, 1 : n + 1] = np.eye(n)
+    if np.abs(market.pricing_reversion).max() * tau > _MOST_E_FOLDS:
+        raise PrecisionError("K + Sigma Lam is so large that the slower rates are lost in rounding")
     return linalg.expm(generator * tau)
 
 

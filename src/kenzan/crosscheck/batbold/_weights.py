@@ -56,13 +56,19 @@ def _solve_columns(matrix: Array, right: Array, cause: str) -> Array:
         raise NoSolutionError(cause)
     row_size = np.abs(matrix).max(axis=1, keepdims=True)
     scaled = matrix / row_size
-    singular_values = np.linalg.svd(scaled / np.abs(scaled).max(axis=0), compute_uv=False)
+    column_size = np.abs(scaled).max(axis=0)
+    singular_values = np.linalg.svd(scaled / column_size, compute_uv=False)
     inverse_condition = singular_values[-1] / singular_values[0]
     if inverse_condition <= len(matrix) * np.finfo(float).eps:
         raise NoSolutionError(f"{cause}, to the precision of float64")
     if inverse_condition < 1 / _MAX_CONDITION:
         raise PrecisionError(f"{cause}, or nearly: condition number {1 / inverse_condition:.1e}")
-    return np.linalg.solve(scaled, right / row_size)
+    solution = np.linalg.solve(scaled, right / row_size)
+    # Rounding in the share of a large column falls on the share of a small one, magnified.
+    spill = np.abs(solution.T * column_size).max(axis=-1) / column_size.min()
+    if (spill > _MAX_CONDITION * inverse_condition * np.abs(solution).max(axis=0)).any():
+        raise PrecisionError("the securities' loadings differ too much in size for float64")
+    return solution
 
 
 def _replicate(

@@ -16,8 +16,10 @@ from scipy import optimize
 from kenzan.crosscheck._arrays import Values, broadcast, real, within_float64
 from kenzan.crosscheck.uchiyama._model import Liability
 from kenzan.crosscheck.uchiyama._moments import Lognormal, matched_lognormal
+from kenzan.errors import PrecisionError
 
 _COMPLEX_STEP = 1e-30
+_MOST_AMPLIFICATION = 1e5
 
 _NORMAL, _NORMAL_WEIGHTS = hermite_e.hermegauss(24)
 
@@ -44,11 +46,12 @@ def _certainty_equivalent(
     stock_variance = liability.sigma**2 * liability.plan.horizon
     premium = lam * liability.plan.horizon
     # The certainty equivalent is a parabola in the share, with this vertex.
-    share = (premium - (1 - gamma) * matched.with_stock) / (gamma * stock_variance)
-    log_fund = share * premium - share**2 * stock_variance / 2
+    reward = premium - (1 - gamma) * matched.with_stock
+    share = reward / (gamma * stock_variance)
+    # The terms in the share's square are collected: apart, they cancel at a small gamma.
+    gain = share * reward - gamma * share**2 * stock_variance / 2
     log_liability = matched.log_mean - matched.variance / 2
-    variance = share**2 * stock_variance - 2 * share * matched.with_stock + matched.variance
-    return log_fund - log_liability + (1 - gamma) * variance / 2
+    return gain - log_liability + (1 - gamma) * matched.variance / 2
 
 
 def share_from_elasticity(
@@ -175,7 +178,7 @@ def final_wage_share(
 
     Expected utility is a two-dimensional Gauss-Hermite sum, maximised over constant shares by
     Brent's method on its slope. The hedge is what the wage's risk adds to the maximiser. The error
-    is about 1e-14 times the larger of 1 and the total.
+    is about 1e-15 (1 + |total| + v/sigma) / min(1, gamma).
 
     >>> share = final_wage_share(lam=0.04, sigma=0.179, gamma=5, rho=0.302, v=0.0522)
     >>> print(f"{share.total:.10f} {share.hedge:.10f}")
@@ -184,5 +187,7 @@ def final_wage_share(
     lam, sigma = real("lam", lam), real("sigma", sigma, above=0)
     gamma, v = real("gamma", gamma, above=0), real("v", v, above=0)
     rho = real("rho", rho, at_least=-1, at_most=1)
+    if (1 + v / sigma) / min(1, gamma) > _MOST_AMPLIFICATION:
+        raise PrecisionError("the optimum is lost in rounding: gamma or sigma / v is too small")
     total = _maximiser(_marginal_utility(lam, sigma, gamma, rho, v))
     return EquityShare(total, total - _maximiser(_marginal_utility(lam, sigma, gamma, rho, 0.0)))
