@@ -57,7 +57,7 @@ def boundaries(r: Any, sigma: Any, h: Any, C: Any, **rest: Any) -> Any:
     delta, alpha, rho, beta, ell = rest.values()
     a, b = suzuki.exponents(r, sigma, C, delta)
     payoffs, cap = suzuki.payoffs_per_unit(alpha, rho, beta), suzuki.cap_point(alpha, rho)
-    rates = (*suzuki.roots(r, sigma, h, C), r, sigma, h, C, ell)
+    rates: Any = (*suzuki.roots(r, sigma, h, C), r, sigma, h, C, ell)
 
     def continued(start: Any, state: Any, end: Any, payoff: Any) -> Any:
         constants = suzuki.constants_below(start, *state, *payoff, *rates)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg, optimize
 
 from kenzan.crosscheck import batbold as crosscheck
-from kenzan.errors import InputError, NoSolutionError
+from kenzan.errors import InputError, NoSolutionError, PrecisionError
 from kenzan.reference import batbold as reference
 
 # A level and a slope of interest rates, and an equity factor. docs/papers/batbold.md lists it.
@@ -175,10 +175,20 @@ def test_constant_opportunities_give_mertons_rule():
     solution, best = call(reference.riccati, model), call(reference.policy, model)
     rate = Fraction("0.03") / 4 + Fraction(3, 4) * (Fraction("0.027") + Fraction("0.09") / 12)
     assert Fraction(solution.g1.decimal) == rate
+    assert call(reference.riccati, model, digits=4).g1.decimal == Decimal("0.03338")  # a tie
     assert decimals((solution.a, solution.A)) == [0] * 12
     assert decimals(best.exposure) == [Decimal("0.05"), 0, 0]
     with pytest.raises(NoSolutionError, match="beta must be above"):  # exactly on the bound
         call(reference.riccati, model, r0="-0.0295")
+
+
+def test_three_consumption_rates_are_refused():
+    """With Λ = 0 and one factor the equation for g1 is a cubic, here zero near 1%, 4% and 19%."""
+    model = {"gamma": 0.5, "delta": 4, "beta": 0.17, "kappa": 0, "r0": 0, "theta": [0]}
+    model |= {"lam": [-0.85], "K": [[0.01]], "Sigma": [[0.02268]], "Lam": [[0]]}
+    for module in (reference, crosscheck):
+        with pytest.raises(NoSolutionError, match="several roots"):
+            call(module.riccati, ONE_FACTOR | model)
 
 
 def test_independent_factors_leave_exact_zeros():
@@ -204,6 +214,14 @@ def test_independent_factors_leave_exact_zeros():
 )
 def test_edges(changes):
     assert_agree("policy", {**CALIBRATION, **changes}, 1e-10)
+
+
+def test_the_crosscheck_refuses_what_rounding_would_spoil():
+    with pytest.raises(PrecisionError, match="slower rates"):
+        call(crosscheck.bond_loading, CALIBRATION, Lam=np.diag([1e14, 1, 1]))
+    explosive = {"Lam": np.diag([-500, 0, 0]), "maturities": [1, 20], "beta": 50}
+    with pytest.raises(PrecisionError, match="differ too much in size"):
+        call(crosscheck.maturity_weights, CALIBRATION | explosive)
 
 
 def test_bond_loading_at_its_edges():

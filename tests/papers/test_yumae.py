@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from kenzan.crosscheck import yumae as crosscheck
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
+from kenzan.generated import yumae as generated
 from kenzan.reference import yumae as reference
 
 POLICY = {"T": 1, "r_f": 0.05, "r_g": 0.03, "beta": 0.9, "assets": 1.2, "liabilities": 1}
@@ -150,6 +151,18 @@ def test_the_false_root_is_never_returned(case):
     point = reference.frontier_point(**case)
     excess = case["target_return"] - reference.riskless_return(**policy_of(case)).value
     assert mpmath.sign(point.a) == mpmath.sign(excess) == -mpmath.sign(point.ell)
+
+
+def test_a_root_with_a_gain_of_the_wrong_sign_is_refused(monkeypatch):
+    right, misalignment = generated.price_and_gain, generated.misalignment
+
+    def mirrored(*arguments, ctx):
+        return generated.PriceAndGainValues(*(-value for value in right(*arguments, ctx=ctx)))
+
+    monkeypatch.setattr(generated, "price_and_gain", mirrored)
+    monkeypatch.setattr(generated, "misalignment", lambda *at, ctx: -misalignment(*at, ctx=ctx))
+    with pytest.raises(PrecisionError, match="not that of the optimal payoff"):
+        reference.frontier_point(**EXAMPLE)
 
 
 @regimes

@@ -69,7 +69,7 @@ def _rounded(value: Any, digits: int) -> Any:
     if kind is fmpq:
         return round_rational(value, digits)
     if kind is dict or isinstance(value, Mapping):
-        return {name: _rounded_entry(name, entry, digits) for name, entry in value.items()}
+        return _rounded_by_name(value, digits)
     if kind is int or kind is fmpz:
         return int(value)
     if kind is Fraction:
@@ -85,8 +85,11 @@ def _rounded(value: Any, digits: int) -> Any:
     raise TypeError(f"a {kind.__name__} is neither exact nor a real ball, so it has no sure digits")
 
 
-def _rounded_entry(name: str, value: Any, digits: int) -> Any:
-    try:
-        return _rounded(value, digits)
-    except UndecidedError as error:
-        raise UndecidedError(f"{name}: {error}") from None
+def _rounded_by_name(values: Mapping[str, Any], digits: int) -> dict[str, Any]:
+    rounded = {}
+    for name, value in values.items():
+        try:
+            rounded[name] = _rounded(value, digits)
+        except UndecidedError as error:
+            raise UndecidedError(f"{name}: {error}") from None
+    return rounded

@@ -17,7 +17,7 @@ _MAX_BITS = 4 * MAX_LENGTH
 _LARGEST = fmpq(10) ** MAX_EXPONENT
 _SMALLEST = 1 / _LARGEST
 _SAFE_BITS = 3 * MAX_EXPONENT
-_POWERS_OF_TEN = [10**places for places in range(40)]
+_POWERS_OF_TEN = [fmpz(10) ** places for places in range(40)]
 _OUT_OF_RANGE = f"a number must be 0 or between 1e-{MAX_EXPONENT} and 1e{MAX_EXPONENT} in size"
 _TOO_LONG = f"a number may have at most {MAX_LENGTH:,} characters or {_MAX_BITS:,} bits"
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
@@ -29,7 +29,12 @@ def exact(value: Any) -> fmpq:
     >>> exact("0.1"), exact(0.1), exact("1/3"), exact("5%"), exact("-2e3")
     (1/10, 1/10, 1/3, 1/20, -2000)
     """
-    number = _parse(value) if type(value) is str else _read(value)
+    if type(value) is str and len(value) < len(_POWERS_OF_TEN):
+        # Short plain decimals are most arguments, and need none of the checks below.
+        whole, _, fraction = value.partition(".")
+        if (figures := whole + fraction).isdecimal() and figures.isascii():
+            return fmpq(int(figures), _POWERS_OF_TEN[len(fraction)])
+    number = _read(value)
     bits = number.height_bits()
     if bits > _SAFE_BITS:
         if bits > _MAX_BITS:
@@ -51,7 +56,7 @@ def _read(value: Any) -> fmpq:
     if hasattr(value, "_mpf_"):
         return _from_mpf(value)
     if isinstance(value, float):
-        return _parse(repr(float(value)))
+        return exact(repr(float(value)))
     if isinstance(value, Decimal | numbers.Real):
         return _parse(str(value))
     raise InputError(f"a value of type {type(value).__name__} is not a real number")
@@ -67,10 +72,6 @@ def _from_mpf(value: Any) -> fmpq:
 
 
 def _parse(text: str) -> fmpq:
-    whole, _, fraction = text.partition(".")
-    figures = whole + fraction
-    if len(figures) < len(_POWERS_OF_TEN) and figures.isdecimal() and figures.isascii():
-        return fmpq(int(figures), _POWERS_OF_TEN[len(fraction)])  # the usual case, quickly
     if len(text) > MAX_LENGTH:
         raise InputError(_TOO_LONG)
     body = text.strip().replace("\N{MINUS SIGN}", "-")

@@ -13,9 +13,6 @@ _LOG10_OF_2 = 301029995663981195213738894724493026768  # times 10**39
 _MAX_EXPONENT = (decimal.MAX_EMAX + 1) // 10
 _MAX_EXACT_SHIFT = 1 << 17
 _ZERO, _HALF, _TEN = arb(0), arb(0.5), arb(10)
-_UNLIMITED = decimal.Context(
-    prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, clamp=0
-)
 
 
 @lru_cache(maxsize=256)
@@ -28,10 +25,14 @@ def _decimal_exponent(binary_exponent: int) -> int:
     return binary_exponent * _LOG10_OF_2 // 10**39
 
 
+@lru_cache(maxsize=16)
+def _context(digits: int) -> decimal.Context:
+    return decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, clamp=0, traps=[])
+
+
 def _assemble(is_negative: bool, mantissa: int, shift: int, digits: int) -> Decimal:
-    if mantissa == _power_of_ten(digits):
-        mantissa, shift = _power_of_ten(digits - 1), shift - 1
-    return Decimal(-mantissa if is_negative else mantissa).scaleb(-shift, _UNLIMITED)
+    """A mantissa that has been rounded up to 10**digits loses its last zero."""
+    return Decimal(-mantissa if is_negative else mantissa).scaleb(-shift, _context(digits))
 
 
 def round_rational(x: fmpq, digits: int) -> Decimal:

@@ -96,15 +96,13 @@ class Real(Argument):
             if self._infinite:
                 return INF
             raise InputError(f"{name} must be {self.domain}, not inf") from None
-        if not self._admits(number):
-            raise InputError(f"{name} must be {self.domain}, not {_shown(given, number)}")
+        for holds, bound in self._bounds:
+            if not holds(number, bound):
+                raise self._outside(name, given, number)
         return number
 
-    def _admits(self, number: fmpq) -> bool:
-        for holds, bound in self._bounds:  # noqa: SIM110 (a generator would double the cost)
-            if not holds(number, bound):
-                return False
-        return True
+    def _outside(self, name: str, given: Any, number: fmpq) -> InputError:
+        return InputError(f"{name} must be {self.domain}, not {_shown(given, number)}")
 
 
 class Integer(Real):
@@ -116,10 +114,10 @@ class Integer(Real):
         super().__init__(meaning, at_least=at_least, at_most=at_most)
 
     def read(self, name: str, given: Any) -> int:
-        return int(super().read(name, given).p)
-
-    def _admits(self, number: fmpq) -> bool:
-        return number.q == 1 and super()._admits(number)
+        number = super().read(name, given)
+        if number.q != 1:
+            raise self._outside(name, _unwrapped(given), number)
+        return int(number.p)
 
 
 class Vector(Argument):

@@ -6,6 +6,8 @@ aversion gamma, ambiguity aversion delta and discount rate beta. Its value is
 W^(1-gamma) G^gamma / (1-gamma), with log G approximated by a0 + a'X + X'AX/2.
 
 No matrix need be symmetric, but the eigenvalues of K must have positive real parts.
+
+`policy` and the weights rest on the solution of `riccati`, which is not proved to be the only one.
 """
 
 from kenzan.reference.batbold._securities import bond_loading, bucket_weights, maturity_weights

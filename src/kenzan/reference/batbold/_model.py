@@ -94,19 +94,24 @@ class Model:
         return self.call(generated.residual, **self.coefficients(g1))
 
     def solve(self) -> Solution:
-        high = -2 * arb(self._residual_at_zero()).mid()
-        for _ in range(_MOST_DOUBLINGS):
-            if self.residual(high) > 0:
-                break
-            high = (2 * high).mid()
-        else:
-            raise UndecidedError("the equation for g1 could not be bracketed")
-        g1 = root(self.residual, 0, high)
+        g1 = self._consumption_rate()
         self._refuse_other_roots(arb(g1).mid())
         found = self.coefficients(g1)
         return Solution(
             g1, self.call(generated.constant_coefficient, **found), found["a"], found["A"]
         )
+
+    def _consumption_rate(self) -> Any:
+        decay = -self._residual_at_zero()
+        # With constant opportunities this is Merton's rule, whose ties no ball could settle.
+        if type(decay) is fmpq and self.residual(decay) == 0:
+            return decay
+        high = 2 * arb(decay).mid()
+        for _ in range(_MOST_DOUBLINGS):
+            if self.residual(high) > 0:
+                return root(self.residual, 0, high)
+            high = (2 * high).mid()
+        raise UndecidedError("the equation for g1 could not be bracketed")
 
     def _residual_at_zero(self) -> Any:
         """Minus the rate at which the value's integrand decays over long horizons."""
@@ -128,7 +133,7 @@ class Model:
         return residual
 
     def _refuse_other_roots(self, g1: arb) -> None:
-        """That the root is the only one is observed, not proved, so look for a second."""
+        """Some models have three roots. This scan misses a pair between two of its points."""
         with precision(min(flint.ctx.prec, _SCAN_BITS)):
             for factor in _SCAN:
                 try:

@@ -106,16 +106,10 @@ def _index_loadings(model: Model, flow: Any, d: Sequence[Any], bonds: int) -> li
 
 
 def _weights(
-    name: str,
-    terms: Sequence[fmpq],
-    X: Any,
-    d: Any,
-    liability_edges: Any,
-    pi0: Any,
-    pi: Any,
-    **rest: Any,
+    name: str, X: Any, d: Any, liability_edges: Any, pi0: Any, pi: Any, **rest: Any
 ) -> Any:
-    """`name` is "edges" for buckets, or "maturities"."""
+    """`name` is the argument that places the bonds: "edges" for buckets, or "maturities"."""
+    terms = rest.pop(name)
     widths, bands = _widths(name, terms), BALLS.matrix(_widths("liability_edges", liability_edges))
     model = Model.checked(
         **rest, Pi0=(BALLS.matrix(pi0).T * bands)[0, 0], Pi=BALLS.matrix(pi).T * bands
@@ -173,26 +167,7 @@ def bucket_weights(
     ... )
     Result(bonds=[3.31074955], indices=[], cash=2.72925045)
     """
-    return _weights(
-        "edges",
-        edges,
-        X,
-        d,
-        liability_edges,
-        pi0,
-        pi,
-        gamma=gamma,
-        delta=delta,
-        beta=beta,
-        kappa=kappa,
-        r0=r0,
-        theta=theta,
-        lam=lam,
-        r=r,
-        K=K,
-        Sigma=Sigma,
-        Lam=Lam,
-    )
+    return _weights("edges", **locals())
 
 
 @reference_function(_WEIGHTS, max_digits=MAX_DIGITS, extra_bits=EXTRA_BITS)
@@ -225,23 +200,4 @@ def maturity_weights(
     ... )
     Result(bonds=[2.84080710], indices=[], cash=3.19919290)
     """
-    return _weights(
-        "maturities",
-        maturities,
-        X,
-        d,
-        liability_edges,
-        pi0,
-        pi,
-        gamma=gamma,
-        delta=delta,
-        beta=beta,
-        kappa=kappa,
-        r0=r0,
-        theta=theta,
-        lam=lam,
-        r=r,
-        K=K,
-        Sigma=Sigma,
-        Lam=Lam,
-    )
+    return _weights("maturities", **locals())

@@ -59,6 +59,8 @@ def riccati(
     """The solution of (4.18) and of (4.22) to (4.24), corrected, on the stabilising branch.
 
     Where the value diverges it raises `NoSolutionError`, even if the equations have roots there.
+    The digits are certified for one solution. That the equation for g1 has no other is not proved:
+    a scan refuses if it finds one.
 
     >>> solution = riccati(
     ...     gamma=4, delta=2, beta="3%", kappa="0.4%", r0="1%", Pi0=5, theta=[0.01], lam=[0.2],
@@ -67,22 +69,7 @@ def riccati(
     >>> print(solution.g1, solution.A[0][0])
     0.0364094318 -4.33892266
     """
-    model = Model.checked(
-        gamma=gamma,
-        delta=delta,
-        beta=beta,
-        kappa=kappa,
-        r0=r0,
-        Pi0=Pi0,
-        theta=theta,
-        lam=lam,
-        r=r,
-        Pi=Pi,
-        K=K,
-        Sigma=Sigma,
-        Lam=Lam,
-    )
-    g1, a0, a, A = model.solve()
+    g1, a0, a, A = Model.checked(**locals()).solve()
     return g1, a0, a.entries(), A.tolist()
 
 
@@ -155,22 +142,7 @@ def policy(
     >>> print(best.consumption, best.exposure[0])
     3.728319 0.02300765
     """
-    model = Model.checked(
-        gamma=gamma,
-        delta=delta,
-        beta=beta,
-        kappa=kappa,
-        r0=r0,
-        Pi0=Pi0,
-        theta=theta,
-        lam=lam,
-        r=r,
-        Pi=Pi,
-        K=K,
-        Sigma=Sigma,
-        Lam=Lam,
-    )
-    at = {**model.solve()._asdict(), "W": W, "X": X}
-    return *model.call(generated.value_and_consumption, **at), model.call(
-        generated.exposure, **at
-    ).entries()
+    model = Model.checked(**locals())
+    solution = model.solve()._asdict()
+    value, consumption = model.call(generated.value_and_consumption, **solution)
+    return value, consumption, model.call(generated.exposure, **solution).entries()

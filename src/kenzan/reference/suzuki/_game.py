@@ -94,8 +94,8 @@ def solve(contract: Contract) -> Game:
         return _solve(contract, flint.ctx.prec)
     except UndecidedError:
         raise UndecidedError(
-            "sigma is too small for the rates, or the terms lie on a border between two regimes; "
-            + _SEE_CROSSCHECK
+            "sigma is too small for the rates, a term is of extreme size, or the terms lie on a "
+            f"border between two regimes; {_SEE_CROSSCHECK}"
         ) from None
 
 
