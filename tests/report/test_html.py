@@ -33,6 +33,7 @@ def marks(markup):
         ("e^{T r_{s}} + s", "e^{T r_{g}} + s", "s", "g"),
         (r"B x + \frac{1}{2}", r"B^{T} x + \frac{1}{2}", "", "T"),
         (r"\sqrt{1 - p v}", r"v \sqrt{1 - p}", "v", "v"),
+        (r"\frac{e^{d t} - 1}{d}", r"\frac{e^{d \left(t - s\right)} - 1}{d}", "t", "(t−s)"),
         ("y + x^{2}", "y + x_{2}", "x2", "x2"),
         (r"\frac{a}{b}", r"\frac{b}{a}", "ab", "ba"),
         (r"\sqrt{x} + 1", "x + 1", "x", "x"),

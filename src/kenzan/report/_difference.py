@@ -100,7 +100,10 @@ class _Editor:
             patch = _whole(*scripts)
         else:
             return whole
-        return patch if 0 < patch[0] <= _LARGEST_PATCHED_SHARE * whole[0] else whole
+        if patch[0] == 0:
+            return whole
+        # The cost stays the patch's, or one group marked whole would spread to all around it.
+        return patch if patch[0] <= _LARGEST_PATCHED_SHARE * whole[0] else (patch[0], whole[1])
 
 
 def _as_row(node: _Node) -> tuple[_Node, ...]:
