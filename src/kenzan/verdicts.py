@@ -94,6 +94,8 @@ class Judgement(_Displayed):
     counterexample: Counterexample | None = None
     correction: "Judgement | None" = None
     parts: "tuple[Judgement, ...]" = ()
+    is_suggestion: bool = False
+    """Whether it judges a correction that a search found, and that the derivation does not give."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,7 @@ class Outcome(_Displayed):
             return f"expected {self.expected}, got {self.verdict}"
         if self.verdict is Verdict.REFUTED:
             correction = self.judgement.correction
-            if correction is None:
+            if correction is None or correction.is_suggestion:
                 return "refuted, but no correction is given"
             if correction.verdict in (Verdict.REFUTED, Verdict.UNDECIDED):
                 return f"its correction is {correction.verdict}"

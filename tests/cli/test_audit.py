@@ -102,6 +102,11 @@ def test_each_kind_of_surprise_is_a_finding(run):
         "expected refuted, got proved",
         "expected proved, got refuted",
     ]
+    for label in ("3", "5"):
+        suggested = claims(done)[label]
+        assert suggested["correction"] == "(1 - exp(-T*delta))/delta"
+        assert "change the sign" in suggested["correction_evidence"]
+        assert suggested["correction_is_suggestion"]
 
 
 def test_hang_crash_and_error_each_cost_one_claim(run):

@@ -5,21 +5,23 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pebble import ProcessExpired
+from pebble import ProcessExpired, ProcessPool
 
 from kenzan._names import suggest
 from kenzan._workers import MOST_JOBS
 from kenzan.errors import InputError, KenzanError
 from kenzan.prove._loading import bundled, locate
-from kenzan.prove._tasks import Entry, judge_claim, list_claims
+from kenzan.prove._tasks import Entry, judge_claim, list_claims, suggest_correction
 from kenzan.prove._workers import default_jobs, workers
-from kenzan.verdicts import Audit, Outcome, PaperInfo, _plain
+from kenzan.verdicts import Audit, Outcome, PaperInfo, Verdict, _plain
 
 TIME_LIMIT = 120.0
 _LEAST_TIME_TO_LOAD = 60.0
+_TIME_TO_REPAIR = 20.0
 _LONGEST_TIME_LIMIT = 1e6
 
 
@@ -58,8 +60,26 @@ def audit(
             for done, _ in enumerate(as_completed(futures), start=1):
                 progress(done, len(futures))
         outcomes = [_outcome(*pair, time_limit) for pair in zip(entries, futures, strict=True)]
+        outcomes = _with_suggestions(pool, entries, outcomes, min(time_limit, _TIME_TO_REPAIR))
     audited = {outcome.paper for outcome in outcomes}
     return Audit(tuple(info for info, _ in listed if info.name in audited), tuple(outcomes))
+
+
+def _with_suggestions(
+    pool: ProcessPool, entries: list[Entry], outcomes: list[Outcome], seconds: float
+) -> list[Outcome]:
+    """Look for repairs in tasks of their own, so that a long search costs no verdict."""
+    searches = {
+        place: pool.schedule(suggest_correction, [entries[place]], timeout=seconds)
+        for place, outcome in enumerate(outcomes)
+        if outcome.verdict is Verdict.REFUTED and outcome.judgement.correction is None
+    }
+    mended = list(outcomes)
+    for place, search in searches.items():
+        if search.exception() is None:
+            judgement = replace(outcomes[place].judgement, correction=search.result())
+            mended[place] = replace(outcomes[place], judgement=judgement)
+    return mended
 
 
 def check_limits(time_limit: float, jobs: int | None) -> None:

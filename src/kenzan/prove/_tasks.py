@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kenzan.prove._loading import described, load
 from kenzan.verdicts import Judgement, Outcome, PaperInfo, Step, Verdict
+
+if TYPE_CHECKING:
+    from kenzan.claims._paper import Claim
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,9 @@ class Entry:
     paper: int
     claim: int
     pending: Outcome
+
+    def registered(self) -> "Claim":
+        return load(self.path)[self.paper]._claims[self.claim]
 
     def undecided(self, reason: str) -> Outcome:
         return replace(
@@ -46,7 +53,7 @@ def judge_claim(entry: Entry, with_steps: bool) -> Outcome:
     from kenzan.prove._display import formula
     from kenzan.prove._judge import judge
 
-    claim = load(entry.path)[entry.paper]._claims[entry.claim]
+    claim = entry.registered()
     try:
         with recording() as taken:
             statement = claim.build()
@@ -58,3 +65,27 @@ def judge_claim(entry: Entry, with_steps: bool) -> Outcome:
         return replace(failed, expected=Verdict.PROVED) if not failed.surprise else failed
     expected = claim.expect or statement._best_verdict
     return replace(entry.pending, expected=expected, judgement=judgement, steps=steps)
+
+
+def suggest_correction(entry: Entry) -> Judgement | None:
+    """A small edit that makes a refuted identity of two scalars hold, if there is one."""
+    from sympy import Expr, Tuple
+
+    from kenzan.claims import Identity
+    from kenzan.prove._display import formula
+    from kenzan.prove._preparation import as_sympy, conditions, written_out
+    from kenzan.prove._repairs import find_repair
+
+    statement = entry.registered().build()
+    if not isinstance(statement, Identity):
+        return None
+    stated = (*conditions(statement.domain), *conditions(statement.needs))
+    whole = Tuple(as_sympy(statement.printed), as_sympy(statement.derived), *stated)
+    printed, derived, *domain = written_out(whole, statement.where).args
+    if not all(isinstance(side, Expr) and not side.is_Matrix for side in (printed, derived)):
+        return None
+    if (repair := find_repair(printed, derived, domain)) is None:
+        return None
+    evidence = f"a likely repair is to {repair.description}; {repair.judgement.evidence}"
+    shown = formula(repair.expression)
+    return replace(repair.judgement, printed=shown, evidence=evidence, is_suggestion=True)

@@ -55,6 +55,7 @@ def _judgement(judgement: Judgement) -> dict[str, Any]:
         **_formula("correction", correction.printed if correction else None),
         "correction_verdict": correction and correction.verdict,
         "correction_evidence": correction and correction.evidence,
+        "correction_is_suggestion": correction and correction.is_suggestion,
         "counterexample": counterexample_json(judgement.counterexample),
         "where": [formula.text for formula in judgement.where],
         "domain": [formula.text for formula in judgement.domain],
