@@ -1,20 +1,16 @@
-"""How many single errors, planted in steps that hold, does `kenzan check` refute?
+"""Single errors planted in steps that hold: one seeded change to the right side, as written.
 
-    python evaluation/planted.py {development,aside} COUNT CLONE...
-
-It draws COUNT of the steps that are proved or confirmed, and makes one seeded change to the right
-side of each, as written. These changes share no code with the search for repairs. A change that
-leaves the step true counts as a miss, so the figure errs low.
+These changes share no code with the search for repairs. A change that leaves the step true counts
+as a miss, so the figure errs low.
 """
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from random import Random
 
-from corpus import SEED, planned
+from corpus import SEED
 
 from kenzan.reading import StepVerdict
 from kenzan.reading._check import TIME_LIMIT, judged
@@ -44,7 +40,7 @@ def is_function(node: Node, place: int) -> bool:
 
 
 def variables(node: Node) -> Iterator[Node]:
-    """Single letters with any accent and subscript, but not constants or the d of a differential."""
+    """Letters with any accent and subscript, but not constants or the d of a differential."""
     if is_head(node) and not (node.kind == "scripts" and node.args[2] != EMPTY):
         if node.text not in ("d", "e", r"\pi", r"\infty", r"\partial") and "mathrm" not in latex(
             node
@@ -110,24 +106,19 @@ def planted(step: Step, random: Random) -> tuple[str, Step] | None:
     return None
 
 
-def main(part: str, count: int, clones: list[Path]) -> None:
+def report(title: str, true_steps: list[Step], count: int) -> None:
     random = Random(SEED)
-    steps = [s for s in planned(part, clones) if isinstance(s, Step) and s.relation[-1] == "="]
-    steps = random.sample(steps, min(len(steps), 3 * count))
-    verdicts = judged([*steps], TIME_LIMIT, None)
-    holding = (StepVerdict.PROVED, StepVerdict.CONFIRMED)
-    true = [step for step, entry in zip(steps, verdicts, strict=True) if entry.verdict in holding]
-    plants = [found for step in true if (found := planted(step, random))][:count]
+    shuffled = random.sample(true_steps, len(true_steps))
+    plants = [found for step in shuffled if (found := planted(step, random))][:count]
     tally: Counter[tuple[str, str]] = Counter()
     results = judged([step for _, step in plants], TIME_LIMIT, None)
     for (kind, _), entry in zip(plants, results, strict=True):
         tally.update([(kind, entry.verdict), ("all", entry.verdict)])
         tally["all", "with a repair"] += entry.repair is not None
-        if entry.verdict is not StepVerdict.REFUTED:
-            print(f"{Path(entry.file).name}:{entry.line} {kind}: {entry.verdict}: {entry.evidence}")
+        if entry.verdict in (StepVerdict.PROVED, StepVerdict.CONFIRMED):
+            print(f"still holds: {Path(entry.file).name}:{entry.line}: {entry.latex} {entry.using}")
+    print(f"Planted in {title}: {len(plants)}")
     for kind in (*KINDS, "all"):
-        print(kind, {str(verdict): n for (own, verdict), n in tally.items() if own == kind})
-
-
-if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), [Path(each) for each in sys.argv[3:]])
+        print(
+            f"    {kind}:", {str(verdict): n for (own, verdict), n in tally.items() if own == kind}
+        )

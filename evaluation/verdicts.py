@@ -1,4 +1,4 @@
-"""The verdicts of `kenzan check` on one part of the corpus, and how many refutations are real.
+"""The verdicts of `kenzan check` on one part of the corpus, with and without planted errors.
 
     python evaluation/verdicts.py {development,aside} CLONE...
 
@@ -11,15 +11,18 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import planted
 from corpus import planned
 
 from kenzan.reading import Check
 from kenzan.reading._check import TIME_LIMIT, judged, without_echoes
+from kenzan.reading._vocabulary import EQUALS
 from kenzan.report._check import check_text, summary
 
 
 def main(part: str, clones: list[Path]) -> None:
-    steps = tuple(without_echoes(judged(planned(part, clones), TIME_LIMIT, None)))
+    plan = planned(part, clones)
+    steps = tuple(without_echoes(judged(plan, TIME_LIMIT, None)))
     whole = Check(steps=steps)
     print(summary(whole))
 
@@ -40,6 +43,14 @@ def main(part: str, clones: list[Path]) -> None:
         if label is None:
             print(*list(check_text(Check(steps=(step,)), verbose=False))[:-1], sep="\n")
     print(f"Refutations: {real} of {len(whole.findings)} real")
+
+    true = [
+        step
+        for step, entry in zip(plan, steps, strict=True)
+        if entry.verdict in ("proved", "confirmed") and step.relation in EQUALS
+    ]
+    planted.report("later steps", [step for step in true if step.entry.step > 1], 200)
+    planted.report("first steps", [step for step in true if step.entry.step == 1], 40)
 
 
 if __name__ == "__main__":

@@ -62,6 +62,10 @@ def test_what_holds_at_one_length_only_does_not_hold(steps_of):
     assert last(steps_of, r"$$ \sum_{k=1}^n k = 2n $$").verdict == "refuted"
 
 
+def test_what_holds_at_odd_lengths_only_does_not_hold(steps_of):
+    assert last(steps_of, r"$$ \sum_{k=1}^n (-1)^k = -1 $$").verdict == "undecided"
+
+
 def test_an_undecided_step_says_what_would_decide_it(steps_of):
     step = last(steps_of, "$$ y = K + k = 2k $$")
     assert "for K" in step.evidence

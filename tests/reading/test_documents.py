@@ -48,7 +48,8 @@ def test_the_formula_and_nothing_else_is_found(read, name, text, line):
 
 
 def test_operators_and_swapped_letters(read):
-    text = r"\DeclareMathOperator{\V}{Var}\let\old\phi\let\phi\varphi\let\varphi\old $$\V(\phi)=\varphi$$"
+    text = r"\DeclareMathOperator{\V}{Var}"
+    text += r"\let\old\phi\let\phi\varphi\let\varphi\old $$\V(\phi)=\varphi$$"
     assert found(read({"a.tex": text})) == [(1, r"\mathrm{Var} (\varphi) = \phi")]
 
 

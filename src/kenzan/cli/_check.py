@@ -15,6 +15,7 @@ class CheckFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     GITHUB = "github"
+    HTML = "html"
 
 
 def check(
@@ -56,6 +57,10 @@ def check(
     paths = paths or ([] if identities else ["-"] if sys.stdin and not sys.stdin.isatty() else None)
     if paths is None:
         raise InputError("give a file, a folder, - for standard input, or -e 'A = B'")
+    if output_format is CheckFormat.HTML:
+        from kenzan.report._extra import require_extra
+
+        require_extra("--format html")
     with progress_bar("Checking") as progress:
         result = reading.check(
             *(path for path in paths if path != "-"),
@@ -69,6 +74,10 @@ def check(
         )
     if output_format is CheckFormat.JSON:
         print(report.check_json(result))
+    elif output_format is CheckFormat.HTML:
+        from kenzan.report._html import check_html
+
+        print(check_html(result), end="")
     elif output_format is CheckFormat.GITHUB:
         print(*report.check_annotations(result, verbose=verbose), sep="\n")
     else:

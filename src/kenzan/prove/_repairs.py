@@ -177,8 +177,8 @@ class _Editor(Generic[T]):
                 for cut in range(1, len(after) + 1):
                     longer = terms.rebuilt(part, [build("add", body, *after[:cut])])
                     yield build("add", *before, longer, *after[cut:])
-            if shape == "add" and len(parts) == 2 and (power := self._power_in(part)):
-                yield build("pow", build("add", *before, power[0], *after), power[1])
+            if shape == "add" and len(parts) == 2 and (raised := self._power_in(part)):
+                yield build("pow", build("add", *before, raised[0], *after), raised[1])
         if shape == "pow" and terms.shape(parts[0]) in ("mul", "add"):
             *first, last = terms.parts(parts[0])
             yield build(terms.shape(parts[0]), *first, build("pow", last, parts[1]))

@@ -1,4 +1,4 @@
-"""Infinite series with a known sum: ζ's, and a polynomial times the geometric or exponential one."""
+"""Series with a known sum: ζ's, and a polynomial times the geometric or exponential one."""
 
 import sympy
 from sympy import Basic, Expr

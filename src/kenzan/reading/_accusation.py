@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
+import sympy
 from sympy import Add, Symbol
 
 from kenzan.prove._repairs import KINDS, Edit, edits
@@ -15,9 +16,9 @@ from kenzan.reading._cues import Cue
 from kenzan.reading._edits import TreeTerms
 from kenzan.reading._model import Rule
 from kenzan.reading._rules import is_special_case, names
-from kenzan.reading._screen import Look
+from kenzan.reading._screen import Look, Screen
 from kenzan.reading._shapes import involves_arrays
-from kenzan.reading._tree import Node, has, walk
+from kenzan.reading._tree import Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 
@@ -78,7 +79,12 @@ def is_arithmetic(trial: Trial) -> bool:
         )
         return is_sure and Cue.EQUATION not in trial.step.cues
     is_bare = all(side.kind == "number" for side in trial.sides) and trial.step.entry.step == 1
-    return not is_bare
+    left = trial.sides[0]
+    is_range = left.kind == "add" and [part.kind for part in left.args] == ["number", "neg"]
+    is_range = (
+        is_range and trial.step.entry.is_inline and trial.pairs[0][0] < 0 <= trial.pairs[0][1]
+    )
+    return not is_bare and not is_range
 
 
 def is_change_of_unit(trial: Trial) -> bool:
@@ -105,9 +111,10 @@ def is_self_contained(trial: Trial, rules: list[Rule]) -> bool:
     if not all(r.is_definition and r.fact.is_sole and not is_special_case(r) for r in model.used):
         return False
     terms = [model.unknowns.applications[symbol] for symbol in trial.screen.symbols]
-    if any(argument.free_symbols for term in terms for argument in term.arguments):
-        if len({term.skeleton for term in terms}) < len(terms):  # as x_t and x_{t-1}: a recursion
-            return False
+    if any(argument.free_symbols for term in terms for argument in term.arguments) and len(
+        {term.skeleton for term in terms}
+    ) < len(terms):  # as x_t and x_{t-1}: a recursion
+        return False
     present = names(*trees)
     for rule in set(rules) - model.used:
         related = names(rule.left, rule.right)
@@ -147,9 +154,12 @@ def is_slip(trial: Trial, mend: Mend) -> bool:
     """Whether one edit making it an identity shows that an identity was meant."""
     step, size, edit = trial.step, _size(trial.sides), mend.edit
     is_named = any(side.kind in _NAMED for side in trial.sides)
-    if is_named and not any(has(side, *OPERATIONS) for side in trial.sides):
-        if step.entry.step == 1 or size < 5:
-            return False
+    if (
+        is_named
+        and not any(has(side, *OPERATIONS) for side in trial.sides)
+        and (step.entry.step == 1 or size < 5)
+    ):
+        return False
     if any(is_special_case(rule) and not rule.fact.is_near for rule in trial.model.used):
         return False
     if trial.setting.is_formal and open_ended(edit.whole) != open_ended(trial.sides[mend.side]):
@@ -171,7 +181,11 @@ def _may_be_a_relation(trial: Trial, mend: Mend) -> bool:
     if trial.model.matrices and edit.kind in ("exponent", "factor"):
         # The matrix may be idempotent, or its own inverse.
         is_repeated = any(
-            a == b for n in walk(edit.whole) if n.kind == "mul" for a, b in pairwise(n.args)
+            a in (b, make("transposed", b)) or b == make("transposed", a)
+            for node in walk(edit.whole)
+            if node.kind == "mul"
+            for a, b in pairwise(node.args)
+            if edit.kind == "factor" and {a, b} & set(walk(edit.new))
         )
         if is_repeated or any(
             involves_arrays([n], trial.step.symbols) and n.kind == "pow" for n in changed
@@ -262,3 +276,23 @@ def may_be_complex(sides: tuple[Node, ...]) -> bool:
     is_wave = any(node.text in ("sin", "cos", r"\pi", r"\omega") for node in nodes)
     bound = {node.args[0] for node in nodes if node.kind in ("sum", "prod")}
     return is_wave and any(unit.intersection(n.args) - bound for n in nodes if n.kind == "mul")
+
+
+def holds_with_units(trial: Trial) -> bool:
+    units = {symbol: sympy.I for symbol in trial.screen.symbols if symbol.name in ("i", "j")}
+    units |= {s: sympy.S.One for s in trial.screen.symbols if s.name.partition("_")[0] == "I"}
+    gap = (trial.pairs[0][0] - trial.pairs[0][1]).xreplace(units)
+    if not units or gap.has(sympy.Integral, sympy.Sum, sympy.Piecewise):
+        return False
+    point = {s: sympy.Rational(3 + place, 7) for place, s in enumerate(gap.free_symbols)}
+    try:
+        return abs(complex(gap.xreplace(point).evalf(20))) < 1e-12
+    except REFUSALS:
+        return False
+
+
+def holds_unconditionally(trial: Trial) -> bool:
+    """Whether it only fails because of conditions from far back in the document."""
+    if not trial.model.stated or all(each.is_near for each in trial.step.conditions):
+        return False
+    return Screen(trial.pairs, trial.assumed).look in (Look.AGREES, Look.VARIES)

@@ -18,7 +18,7 @@ from kenzan.reading._unknowns import Unknowns, UnsupportedError
 
 Bindings = tuple[tuple[Symbol, Any], ...]
 
-_LENGTHS = ((3, 2, 2, 3), (5, 3, 2, 2), (4, 2, 3, 2))
+_LENGTHS = ((3, 2, 2, 3), (4, 3, 3, 2), (5, 2, 3, 2), (4, 3, 2, 3))  # paired as odd with even
 _MOST_TERMS = 400
 _MOST_TERMS_IN_ALL = 20_000
 _INDEX = Node("atom", "ι")
@@ -95,7 +95,9 @@ class Calculus(ABC):
         self, kind: str, index: Node, low: Node, high: Node, body: Node, bound: Bindings
     ) -> list[Any]:
         symbol = self.symbol(index, bound)
-        ends = [None if end == EMPTY else scalar(self.value(end, bound)) for end in (low, high)]
+        ends: list[Any] = [
+            None if end == EMPTY else scalar(self.value(end, bound)) for end in (low, high)
+        ]
         if ends[1] is None or oo in (ends[1], -(ends[0] or 0)):
             if kind == "sum" and ends[1] == oo and ends[0] is not None and not self._is_formal:
                 j, term = self._opened(index, body, bound, is_integer=True)

@@ -25,7 +25,9 @@ def _any_of(pattern: str) -> re.Pattern[str]:
 _EQUATION = _any_of(r"""
     \b(solv|roots?\b(?!\ of)|set(ting)?\b|equat(e|ing)|conditions?\b|constrain|equilibri|optim
     |requir|must\b|satisf|impos|find\b|break.even|intersect|fixed\ point|steady.state|stationary
-    |only\ (if|when)|iff\b|determin(e|ed|es)\b|s\.t|subject\ to|the\ equation|unique|choos|chosen)
+    |only\ (if|when)|iff\b|determin(e|ed|es)\b|s\.t|subject\ to|the\ equation|unique|choos|chosen
+    |arbitrage|marginal\ (cost|rev|util)|rate\ of\ return|equivalence\ principle|unit\b|normali[sz]
+    |without\ loss|special\ case|at\ the\ (mean|mode|point|maximum|minimum))
     | 方程式|条件|解く|満たす
 """)
 _SUPPOSED = _any_of(r"""
@@ -42,7 +44,7 @@ _UNTRUE = _any_of(r"""
     |taylor|asymptotic|ignoring|dropping|up\ to\ (an?\ )?(additive\ )?constant|contradict|absurd
     |false(?!\ (pos|neg|disc))|wrong|incorrect|mistak|erroneous|fallac|tempt|na[iï]ve|typo|misprint
     |not\ (true|hold|the\ case|valid|correct|follow)|impossible|modulo|mod\b|binary\ (arith|nota)
-    |in\ (base|binary|characteristic)|boolean|true\ or) | 近似|矛盾|誤り
+    |in\ (base|binary|characteristic)|idempotent|indicator|bernoulli|boolean|true\ or) | 近似|矛盾|誤り
 """)
 _UNITS = _any_of(r"\b(thousand|[mb]illion|per\ ?cent|basis\ point|bps?\b|cents?\b)|%|[千万億]")
 _EVERYWHERE = _any_of(r"\b(all|every|any)\ real\b")

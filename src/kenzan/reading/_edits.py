@@ -30,6 +30,8 @@ class TreeTerms:
         return node.args[self._editable(node)]
 
     def rebuilt(self, node: Node, parts: Sequence[Node]) -> Node:
+        if node.kind == "mul":
+            return self.build("mul", *parts)
         args = list(node.args)
         args[self._editable(node)] = parts
         return node.with_args(*args)

@@ -229,6 +229,10 @@ class _Parser:
     def _script(self, inside: list[str]) -> Node:
         if not inside:
             return EMPTY
+        if inside[-1] in ("|", r"\rvert") and r"\bar" in inside and inside.count(inside[-1]) == 1:
+            place = len(inside) - 1 - inside[::-1].index(r"\bar")  # the annuity's angle
+            if inside[-2] == "}" or place == len(inside) - 3:
+                inside = [*inside[:place], r"\angl", *inside[place + 1 : -1]]
         is_flat = all(t in _INDEX_MARKS or _is_name(t) or t.isdigit() for t in inside)
         if is_flat and len(inside) > 1 and _is_dotted(inside):
             parts = tuple(parse([token], self._depth) for token in inside)
@@ -282,7 +286,10 @@ class _Parser:
         if token in words.MARKS or token == r"\dots":
             return Node("mark", token)
         if token in words.ACCENTS:
-            return Node("accent", token, (self._script(self._argument_tokens()),))
+            inside = self._argument_tokens()
+            if token == r"\bar" and inside[-1:] == ["|"] and inside.count("|") == 1:
+                token, inside = r"\angl", inside[:-1]
+            return Node("accent", token, (self._script(inside),))
         if token in (r"\frac", r"\binom"):
             return make(token[1:], self._argument(), self._argument())
         if token == r"\sqrt":

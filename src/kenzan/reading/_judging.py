@@ -5,30 +5,26 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-import sympy
-from sympy import Basic
-
-from kenzan.prove._relations import counted, judge_relation
-from kenzan.prove._repairs import described
+from kenzan.prove._relations import counted
 from kenzan.reading import _accusation as accusation
 from kenzan.reading._accusation import Mend
 from kenzan.reading._choices import Choices, readings
 from kenzan.reading._clock import OutOfTimeError, within
-from kenzan.reading._context import DECLARED, USUAL
+from kenzan.reading._context import DECLARED
 from kenzan.reading._cues import Cue
-from kenzan.reading._edits import TreeTerms
+from kenzan.reading._evidence import ask_engine, cited, decided, qualified, refuted
 from kenzan.reading._meaning import meant
 from kenzan.reading._model import COMPARISONS, Rule, Setting
-from kenzan.reading._printer import latex, plain, relation_latex
-from kenzan.reading._results import CheckedStep, Repair, StepVerdict
+from kenzan.reading._printer import latex, plain
+from kenzan.reading._results import CheckedStep, StepVerdict
 from kenzan.reading._rules import MeantFacts, conditions_of, is_special_case, rule_sets, rules_of
-from kenzan.reading._screen import Look, Screen
+from kenzan.reading._screen import Look
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._steps import Step
 from kenzan.reading._tree import EMPTY, ZERO, Node, has, make
-from kenzan.reading._trials import REFUSALS, Trial
+from kenzan.reading._trials import Trial
 from kenzan.reading._unknowns import UnsupportedError
-from kenzan.verdicts import Judgement, Verdict
+from kenzan.verdicts import Verdict
 
 _MOST_RULE_SETS = 20
 _RULE_SETS_OF_OTHER_READINGS = 3
@@ -167,17 +163,17 @@ class _Judge:
         if trial.choices.is_remote:
             self._spared = f"it holds under an unlikely reading: {_flipped(trial)[0]}"
         elif stale := [rule for rule in used if not _is_reliable(rule)]:
-            self._spared = f"it holds by {_cited(stale[0])}, which may not apply here"
+            self._spared = f"it holds by {cited(stale[0])}, which may not apply here"
         elif trial.screen.look is not Look.AGREES:
             evidence = "true to the printed digits"
-            raise _SettledError(self._decided(trial, StepVerdict.CONFIRMED, evidence, []))
+            raise _SettledError(decided(trial, StepVerdict.CONFIRMED, evidence, []))
         else:
             self._prove(trial)
 
     def _prove(self, trial: Trial) -> None:
         assumed = trial.domain(positive=trial.needs_signs)[1]
-        evidence = _qualified(trial, f"true at {counted(trial.screen.count, 'sampled point')}")
-        self.so_far = self._decided(trial, StepVerdict.CONFIRMED, evidence, assumed)
+        evidence = qualified(trial, f"true at {counted(trial.screen.count, 'sampled point')}")
+        self.so_far = decided(trial, StepVerdict.CONFIRMED, evidence, assumed)
         # Signs are assumed only if they are needed, and never for what is asserted outright.
         is_tried_bare = self._is_for_all or (not trial.is_sized and len(trial.screen.symbols) <= 3)
         for positive in (
@@ -185,43 +181,22 @@ class _Judge:
         ):
             try:
                 with within(self._seconds / 3):
-                    judgement = _engine(trial, positive)
+                    judgement = ask_engine(trial, positive)
             except OutOfTimeError:
                 raise _SettledError(self.so_far) from None
             assumed = trial.domain(positive=positive)[1]
             if judgement.verdict.holds:
                 is_general = not (trial.is_sized or trial.model.has_stand_ins)
                 verdict = StepVerdict(judgement.verdict) if is_general else StepVerdict.CONFIRMED
-                evidence = _qualified(trial, judgement.evidence)
+                evidence = qualified(trial, judgement.evidence)
                 provisos = [*assumed, *(each.text for each in judgement.provided)]
-                raise _SettledError(self._decided(trial, verdict, evidence, provisos))
+                raise _SettledError(decided(trial, verdict, evidence, provisos))
             if judgement.verdict is Verdict.REFUTED and self._is_for_all:
-                raise _SettledError(self._refuted(trial, judgement, None))
+                raise _SettledError(refuted(trial, judgement, None))
         self.so_far = None
         self._spared = _SOMETIMES
         if judgement.verdict is Verdict.UNDECIDED:
             self._spared = judgement.evidence
-
-    def _decided(
-        self, trial: Trial, verdict: StepVerdict, evidence: str, assumed: list[Basic | str]
-    ) -> CheckedStep:
-        notes = [note for note in trial.model.assumed if isinstance(note, str)]
-        notes += ["its square matrices are symmetric"] * (
-            trial.setting.arrays == "symmetric" and verdict is not StepVerdict.REFUTED
-        )
-        integers = sorted(s.name for s in trial.screen.symbols if s.is_integer)
-        provided = [*map(str, assumed), *notes, *(f"{name} is a whole number" for name in integers)]
-        return replace(
-            self._step.entry,
-            verdict=verdict,
-            evidence=evidence,
-            reading=self._shown(meant(self._step.sides, self._step.symbols, trial.choices)),
-            using=tuple(_cited(rule) for rule in trial.setting.rules if rule in trial.model.used),
-            provided=tuple(text for text in provided if "@" not in text),
-        )
-
-    def _shown(self, sides: tuple[Node, ...]) -> str:
-        return f" {relation_latex(self._step.relation)} ".join(map(latex, sides))
 
     def _inequality(self, choices: Choices, sides: tuple[Node, ...]) -> CheckedStep:
         try:
@@ -234,12 +209,12 @@ class _Judge:
             or trial.is_sized
         ):
             return self._undecided("inequalities of sums, integrals and matrices are not judged")
-        judgement = _engine(trial, False, COMPARISONS[self._step.relation])
+        judgement = ask_engine(trial, False, COMPARISONS[self._step.relation])
         if judgement.verdict is Verdict.PROVED:
             assumed = trial.domain(positive=False)[1]
-            return self._decided(trial, StepVerdict.PROVED, judgement.evidence, [*assumed])
+            return decided(trial, StepVerdict.PROVED, judgement.evidence, [*assumed])
         if self._step.is_asserted and judgement.verdict is Verdict.REFUTED:
-            return self._refuted(trial, judgement, None)
+            return refuted(trial, judgement, None)
         return self._undecided("the inequality does not follow from the stated domain", _ASSUME)
 
     def _after_failing(self) -> CheckedStep:
@@ -273,7 +248,10 @@ class _Judge:
             return self._undecided("it is no identity, and is taken as an equation", _IDENTITY)
         unshared = sorted(s.name for s in first.unshared if "@" not in s.name)[:4]
         about = f" for {', '.join(unshared)}" if unshared else " among its symbols"
-        return self._undecided(f"it needs a relation{about} that was not found", _ASSUME)
+        hint = (
+            f"state it in a comment: `kenzan: assume {unshared[0]} = ...`" if unshared else _ASSUME
+        )
+        return self._undecided(f"it needs a relation{about} that was not found", hint)
 
     def _excuse(self) -> str:
         step, first = self._step, self._failures[0]
@@ -283,7 +261,7 @@ class _Judge:
             return ""
         if Cue.UNTRUE in step.cues:
             return "the text does not present it as exactly true"
-        if accusation.may_be_complex(first.sides) or _holds_with_units(first):
+        if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):
             return "i may be the imaginary unit, or I an identity matrix"
         if "±" in first.model.lengths:
             return "its ± signs may not be meant to match"
@@ -291,7 +269,9 @@ class _Judge:
             return "it may change units"
         if any(map(accusation.holds_if_normalised, self._failures[:_MOST_SEARCHES])):
             return "it holds if some of its symbols sum to one, or to zero"
-        if any(_holds_unconditionally(trial) for trial in self._failures[:_MOST_SEARCHES]):
+        if any(
+            accusation.holds_unconditionally(trial) for trial in self._failures[:_MOST_SEARCHES]
+        ):
             return "it holds for positive values, and an earlier condition may not apply here"
         return step.doubt
 
@@ -313,58 +293,13 @@ class _Judge:
         yield from accusation.mends(trial, every_kind=every_kind)
 
     def _accuse(self, trial: Trial, mend: Mend | None) -> CheckedStep:
-        judgement = _engine(trial, not self._is_for_all)
+        judgement = ask_engine(trial, not self._is_for_all)
         if judgement.verdict is not Verdict.REFUTED:
             return self._undecided("it fails, but no counterexample was certified")
-        self.so_far = self._refuted(trial, judgement, mend)
+        self.so_far = refuted(trial, judgement, mend)
         if mend is None and (mend := next(self._mends(trial, every_kind=True), None)):
-            return self._refuted(trial, judgement, mend)
+            return refuted(trial, judgement, mend)
         return self.so_far
-
-    def _refuted(self, trial: Trial, judgement: Judgement, mend: Mend | None) -> CheckedStep:
-        assert judgement.counterexample is not None
-        point = {name: str(length) for name, length in trial.model.lengths.items()}
-        point |= {name: str(matrix.tolist()) for name, matrix in trial.model.matrices.items()}
-        example = replace(
-            judgement.counterexample,
-            point={**point, **judgement.counterexample.point},
-            sides=("left side", "right side"),
-        )
-        repair = None
-        if mend is not None:
-            where = f"on the {('left', 'right')[mend.side]}"
-            description = f"{where}, {described(mend.edit, TreeTerms())}"
-            repair = Repair(description=description, latex=self._shown(mend.sides))
-        evidence = "the sides differ" if self._step.relation not in COMPARISONS else "it fails"
-        if trial.model.has_stand_ins:
-            evidence += " when each unknown sum or integral is taken over two points (marked @)"
-        entry = self._decided(trial, StepVerdict.REFUTED, evidence, [])
-        return replace(entry, counterexample=example, repair=repair)
-
-
-def _engine(trial: Trial, positive: bool, kind: type = sympy.Eq) -> Judgement:
-    """The engine's verdict on the entry that fares worst."""
-    stated, assumed = trial.domain(positive=positive)
-    judgements = []
-    for left, right in dict.fromkeys(trial.pairs):
-        try:
-            judgement = judge_relation(kind, left, right, [*stated, *assumed], is_equation=True)
-        except REFUSALS as error:
-            judgement = Judgement(
-                verdict=Verdict.UNDECIDED, evidence=f"the engine refused it: {error}"
-            )
-        if not judgement.verdict.holds:
-            return judgement
-        judgements.append(judgement)
-    return min(judgements, key=lambda judgement: judgement.verdict is Verdict.PROVED)
-
-
-def _qualified(trial: Trial, evidence: str) -> str:
-    if trial.model.lengths:
-        evidence += f", for two choices of {', '.join(list(trial.model.lengths)[:4])}"
-    if trial.model.matrices:
-        evidence += ", for two sets of small matrices"
-    return evidence + ", by the linearity of its sums or integrals" * trial.model.has_stand_ins
 
 
 def _is_degenerate(trial: Trial) -> bool:
@@ -394,39 +329,12 @@ def _may_accuse(rule: Rule) -> bool:
     return _is_reliable(rule) and (is_named or is_plain)
 
 
-def _cited(rule: Rule) -> str:
-    place = {DECLARED: "declared", USUAL: "as is usual"}.get(
-        rule.fact.line, f"line {rule.fact.line}"
-    )
-    return f"{latex(rule.left)} = {latex(rule.right)} ({place})"
-
-
 def _flipped(trial: Trial) -> list[str]:
     return [plain(f"whether {q.text}") for q in sorted(trial.choices.flipped) if q.is_remote]
 
 
 def _distance(trial: Trial) -> tuple[int, int]:
     return len(trial.unshared), len(trial.setting.rules)
-
-
-def _holds_with_units(trial: Trial) -> bool:
-    units = {symbol: sympy.I for symbol in trial.screen.symbols if symbol.name in ("i", "j")}
-    units |= {s: sympy.S.One for s in trial.screen.symbols if s.name.partition("_")[0] == "I"}
-    gap = (trial.pairs[0][0] - trial.pairs[0][1]).xreplace(units)
-    if not units or gap.has(sympy.Integral, sympy.Sum, sympy.Piecewise):
-        return False
-    point = {s: sympy.Rational(3 + place, 7) for place, s in enumerate(gap.free_symbols)}
-    try:
-        return abs(complex(gap.xreplace(point).evalf(20))) < 1e-12
-    except REFUSALS:
-        return False
-
-
-def _holds_unconditionally(trial: Trial) -> bool:
-    """Whether it only fails because of conditions from far back in the document."""
-    if not trial.model.stated or all(each.is_near for each in trial.step.conditions):
-        return False
-    return Screen(trial.pairs, trial.assumed).look in (Look.AGREES, Look.VARIES)
 
 
 def _without_antiderivative(sides: tuple[Node, ...]) -> tuple[Node, ...]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._tokens import TIGHT_COMMA, closing_brace, is_number, is_word
@@ -245,7 +246,7 @@ def _statements(piece: Tokens, said: str) -> list[Chain]:
     outer = _outermost(piece)
     cuts = [-1, *(place for place, token in enumerate(outer) if token in _COMMAS), len(piece)]
     starts, last_relation = [0], ""
-    for start, end in zip(cuts, cuts[1:], strict=False):
+    for start, end in pairwise(cuts):
         relations = [token for token in outer[start + 1 : end] if token in words.RELATIONS]
         is_value = end > start + 1 and (
             is_number(piece[start + 1]) or r"\dots" in piece[starts[-1] : end]

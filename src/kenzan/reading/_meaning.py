@@ -5,9 +5,10 @@ import re
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._choices import Choices
 from kenzan.reading._printer import latex, plain
-from kenzan.reading._scopes import Scopes, opaque
+from kenzan.reading._scopes import Scopes
 from kenzan.reading._symbols import Role, Symbols, core, is_capital, is_head, is_transpose, key
 from kenzan.reading._tree import EMPTY, ONE, ZERO, Node, has, letters, make, rewritten, walk
+from kenzan.reading._units import opaque
 
 EXPECTATIONS = frozenset({"E", r"\mathrm{E}", r"\mathbb{E}", r"\mathbf{E}"})
 EITHER_SIGN = Node("atom", r"(\pm 1)")
@@ -97,10 +98,11 @@ class _Meaning(Scopes):
         slots: list[Node] = []
 
         def index(part: Node) -> Node:
-            if part.kind == "list" or (part.kind == "factors" and set(part.text) <= set("~ ")):
-                if part.kind == "list" or not has(part, "group"):
-                    separators = " ".join("," for _ in part.args[1:])
-                    return Node("list", separators, tuple(map(index, part.args)))
+            if (
+                part.kind == "list" or (part.kind == "factors" and set(part.text) <= set("~ "))
+            ) and (part.kind == "list" or not has(part, "group")):
+                separators = " ".join("," for _ in part.args[1:])
+                return Node("list", separators, tuple(map(index, part.args)))
             if part == EMPTY or part.kind in ("mark", "label"):
                 return part
             if part.kind == "group" and part.text == "( )":
@@ -215,9 +217,12 @@ class _Meaning(Scopes):
         _, below, above = node.args
         if below != EMPTY or node.kind == "prescripts":
             return None
-        if above.text == "T" and written.kind != "number":
-            if self.choices.whether("T on a bracket transposes", is_array):
-                return make("transposed", base)
+        if (
+            above.text == "T"
+            and written.kind != "number"
+            and self.choices.whether("T on a bracket transposes", is_array)
+        ):
+            return make("transposed", base)
         if is_transpose(above):
             return make("transposed", base)
         if (above.kind, above.text) == ("mark", r"\circ") and written.kind == "number":
@@ -313,16 +318,27 @@ class _Meaning(Scopes):
             base, below, above = head.args
             lower = base if below == EMPTY else head.with_args(base, below, EMPTY)
             return make("pow", self.call(lower, group), self.of(above))
-        if head.text == "'" and self.symbols.primes_transpose and Role.PRIMED in self.symbols[head]:
-            if self._is_transposed(head.args[0], "'", likely=True):
-                return make("transposed", self.call(head.args[0], group))
+        if (
+            head.text == "'"
+            and self.symbols.primes_transpose
+            and Role.PRIMED in self.symbols[head]
+            and self._is_transposed(head.args[0], "'", likely=True)
+        ):
+            return make("transposed", self.call(head.args[0], group))
         (content,) = group.args
         arguments = content.args if content.kind == "list" else (content,)
         is_own = self.symbols[head] & (Role.FUNCTION | Role.LAST | Role.DEFINED)
+        if head.text in ("B", r"\zeta") and not re.search(
+            r"\\(Gamma|int|sum|pi|log|ln)", self._text
+        ):
+            is_own = Role.DEFINED  # more often a bond's price, or a function of the author's
         name, arity = _SPECIAL.get(head.text, ("", 0))
-        if len(arguments) == arity and (arity == 1 or content.text == ","):
-            if self.choices.whether(f"{plain(head.text)} is the usual function", not is_own):
-                return Node("function", name, tuple(map(self.of, arguments)))
+        if (
+            len(arguments) == arity
+            and (arity == 1 or content.text == ",")
+            and self.choices.whether(f"{plain(head.text)} is the usual function", not is_own)
+        ):
+            return Node("function", name, tuple(map(self.of, arguments)))
         if core(head).text in EXPECTATIONS and Role.FUNCTION not in self.symbols[head]:
             if content.kind != "list":
                 return make("expectation", self._atom(head), self.of(content))

@@ -199,7 +199,9 @@ class Model(Calculus):
             case Node("matrix", _, rows):
                 return sympy.ImmutableMatrix([list(map(scalar, each(row.args))) for row in rows])
             case Node("cases", _, rows):
-                return sympy.Piecewise(*(self._case(*row.args, bound) for row in rows))
+                return sympy.Piecewise(
+                    *(self._case(row.args[0], row.args[1], bound) for row in rows)
+                )
             case Node("expectation", _, (operator, argument)):
                 return self._expectation(node, operator, self.value(argument, bound), bound)
             case Node("relation" | "list", _, parts):
@@ -210,13 +212,18 @@ class Model(Calculus):
         return self.operation(node, bound)
 
     def _power(self, base: Any, exponent: Any) -> Any:
-        if base.is_number and not base.is_Matrix and base.is_negative and not exponent.is_Matrix:
-            if (
+        if (
+            base.is_number
+            and not base.is_Matrix
+            and base.is_negative
+            and not exponent.is_Matrix
+            and (
                 unsure := {s.name for s in exponent.free_symbols if not s.is_integer}
                 - self.integers
-            ):
-                self.integers |= unsure
-                raise RestartError
+            )
+        ):
+            self.integers |= unsure
+            raise RestartError
         return power(base, exponent)
 
     def _case(self, value: Node, condition: Node, bound: Bindings) -> tuple[Expr, Basic]:

@@ -77,6 +77,8 @@ def _as_written(node: Node) -> str:
     match node:
         case Node("number" | "name" | "mark" | "label" | "constant", text, _):
             return text
+        case Node("accent", r"\angl", (base,)):
+            return rf"\overline{{{latex(base)}|}}"
         case Node("accent", accent, (base,)):
             return f"{accent}{{{latex(base)}}}"
         case Node("scripts", _, (base, below, above)):
@@ -138,8 +140,8 @@ def _as_meant(node: Node) -> str:
         case Node("neg", _, (operand,)):
             return "-" + _bracketed(operand, operand.kind in _LOOSE)
         case Node("mul", _, (*first, last)):
-            parts = [_bracketed(part, part.kind in _LOOSE | _REACHING) for part in first]
-            return r" \cdot ".join([*parts, _bracketed(last, last.kind in _LOOSE)])
+            texts = [_bracketed(part, part.kind in _LOOSE | _REACHING) for part in first]
+            return r" \cdot ".join([*texts, _bracketed(last, last.kind in _LOOSE)])
         case Node("div", _, (top, bottom)):
             return rf"\frac{{{latex(top)}}}{{{latex(bottom)}}}"
         case Node("pow", _, (base, exponent)):

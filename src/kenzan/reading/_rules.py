@@ -175,7 +175,7 @@ def _consistent(rules: list[Rule]) -> tuple[Rule, ...]:
     """With one definition of each term, and none that goes round in a circle."""
     kept: list[Rule] = []
     for rule in rules:
-        reached = (rule.right,)
+        reached: tuple[Node, ...] = (rule.right,)
         for _ in kept:
             reached += tuple(
                 k.right

@@ -1,8 +1,6 @@
 """How far each operator reaches in a run of terms and factors."""
 
-import re
 from abc import ABC, abstractmethod
-from typing import NamedTuple
 
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._choices import Choices
@@ -20,100 +18,27 @@ from kenzan.reading._tree import (
     rewritten,
     walk,
 )
+from kenzan.reading._units import (
+    DIFFERENTIALS,
+    Unit,
+    Units,
+    as_written,
+    derivative_variables,
+    differential_on_top,
+    differential_place,
+    factors_of,
+    index_of,
+    is_d,
+    is_lone_d,
+    is_prefix,
+    opaque,
+    unsigned,
+    without_differential,
+)
 
-_D = frozenset({"d", r"\mathrm{d}"})
-_DERIVATIVE_SIGNS = _D | {r"\partial"}
 _INFINITY = Node("name", r"\infty")
 _RENAMED = {"lg": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _UNKNOWN_FUNCTIONS = frozenset({r"\arg", r"\dim", r"\ker", r"\deg", r"\gcd"})
-
-
-class _Unit(NamedTuple):
-    """A factor, or a function with its brackets, and what stands before it."""
-
-    gap: str
-    parts: tuple[Node, ...]
-
-    @property
-    def first(self) -> Node:
-        return self.parts[0]
-
-
-_Units = list[_Unit]
-
-
-def opaque(node: Node) -> Node:
-    """A term as written that is taken as an unknown function of the letters in it."""
-    names: list[Node] = []
-
-    def hole(part: Node) -> Node | None:
-        if part.kind != "name" or part.text in _DERIVATIVE_SIGNS:
-            return None
-        names.append(Node("atom", part.text))
-        return Node("name", "#")
-
-    # Scripts before their base are printed, and so must be numbered, first.
-    ordered = rewritten(node, lambda part: _as_factors(part) if part.kind == "prescripts" else None)
-    return Node("opaque", latex(rewritten(ordered, hole)), tuple(names))
-
-
-def _as_factors(node: Node) -> Node:
-    base, below, above = node.args
-    return Node("factors", "~", (make("scripts", Node("mark", "{}"), below, above), base))
-
-
-def _written(units: _Units) -> Node:
-    parts = [part for unit in units for part in unit.parts]
-    gaps = [gap for unit in units for gap in (unit.gap, *"~" * (len(unit.parts) - 1))]
-    return parts[0] if len(parts) == 1 else Node("factors", " ".join(gaps[1:]), tuple(parts))
-
-
-def _factors(node: Node) -> tuple[Node, ...]:
-    return node.args if node.kind == "factors" else (node,)
-
-
-def _unsigned(term: Node) -> Node:
-    return _unsigned(term.args[0]) if term.kind == "sign" else term
-
-
-def _index(operator: Node) -> Node:
-    below = operator.args[0]
-    return below.args[0] if below.kind == "relation" else below
-
-
-def _is_d(node: Node) -> bool:
-    return node.kind == "name" and node.text in _D
-
-
-def _is_prefix(unit: _Unit) -> bool:
-    return unit.first.kind == "operator" or (
-        _orders(unit.first) is not None and _is_lone_d(unit.first)
-    )
-
-
-def _is_lone_d(fraction: Node) -> bool:
-    return fraction.args[0].kind != "factors"
-
-
-def _orders(node: Node) -> list[Node] | None:
-    """The variables of a fraction that is a derivative, each as often as its order."""
-    if node.kind != "frac":
-        return None
-    sign, below = _factors(node.args[0])[0], _factors(node.args[1])
-    if core(sign).text not in _DERIVATIVE_SIGNS or below[0].text not in _DERIVATIVE_SIGNS:
-        return None
-    if len(below) < 2 or (sign.kind == "scripts" and sign.args[1] != EMPTY):
-        return None
-    order = sign.args[2].text if sign.kind == "scripts" else "1"
-    variables = []
-    for mark, variable in zip(below[::2], below[1::2], strict=False):
-        times = 1
-        if order != "1" and variable.kind == "scripts" and variable.args[2].text in set("23456"):
-            base, index, power = variable.args
-            times = int(power.text)
-            variable = base if index == EMPTY else variable.with_args(base, index, EMPTY)
-        variables += [variable if mark.text in _DERIVATIVE_SIGNS else EMPTY] * times
-    return variables if str(len(variables)) == order and len(below) % 2 == 0 else [EMPTY]
 
 
 class Scopes(ABC):
@@ -147,32 +72,33 @@ class Scopes(ABC):
         gaps = ["~", *node.text.split()] if node.kind == "factors" else ["~"]
         if words.OTHER_PRODUCTS.intersection(gaps):
             return opaque(node)
-        units: _Units = []
-        for gap, factor in zip(gaps, _factors(node), strict=True):
+        units: Units = []
+        for gap, factor in zip(gaps, factors_of(node), strict=True):
             last = units[-1].parts if units and gap == "~" else ()
             is_applied = len(last) == 1 and is_head(last[0]) and is_bracket(factor)
-            if is_applied and not _is_d(last[0]) and self.is_call(last[0], factor):
-                units[-1] = _Unit(units[-1].gap, (last[0], factor))
+            if is_applied and not is_d(last[0]) and self.is_call(last[0], factor):
+                units[-1] = Unit(units[-1].gap, (last[0], factor))
             else:
-                units.append(_Unit(gap, (factor,)))
+                units.append(Unit(gap, (factor,)))
         return self._product(units)
 
     def _gathered(self, terms: list[Node]) -> list[Node]:
         """Terms, with those that an earlier operator reaches over moved into its scope."""
         for place, term in enumerate(terms[:-1]):
-            body = _unsigned(term)
-            for start, factor in enumerate(_factors(body)[:-1]):
+            body = unsigned(term)
+            for start, factor in enumerate(factors_of(body)[:-1]):
                 if factor.kind == "operator" and (
                     count := self._reach(factor, body.args[start + 1 :], terms[place + 1 :])
                 ):
                     gaps = body.text.split()
                     rest = [
-                        _Unit(*u)
+                        Unit(*u)
                         for u in zip(gaps[start:], zip(body.args[start + 1 :]), strict=True)
                     ]
-                    inside, after = [_written(rest), *terms[place + 1 : place + 1 + count]], ()
+                    inside = [as_written(rest), *terms[place + 1 : place + 1 + count]]
+                    after: tuple[Node, ...] = ()
                     if factor.text in words.INTEGRALS:
-                        inside[-1], after = _without_differential(inside[-1])
+                        inside[-1], after = without_differential(inside[-1])
                     scope = (Node("group", "( )", (make("terms", *inside),)), *after)
                     gaps[start:] = "~" * len(scope)
                     new = Node("factors", " ".join(gaps), (*body.args[: start + 1], *scope))
@@ -183,21 +109,21 @@ class Scopes(ABC):
     def _reach(self, operator: Node, rest: tuple[Node, ...], later: list[Node]) -> int:
         """How many later terms an operator takes in."""
         if operator.text in words.INTEGRALS:
-            if any(_is_d(part) for factor in rest for part in walk(factor)):
+            if any(is_d(part) for factor in rest for part in walk(factor)):
                 return 0
             for count, term in enumerate(later, start=1):
-                factors = _factors(_unsigned(term))
+                factors = factors_of(unsigned(term))
                 if any(factor.text in words.INTEGRALS for factor in factors):
                     break
-                if len(factors) > 2 and _is_d(factors[-2]):
+                if len(factors) > 2 and is_d(factors[-2]):
                     return count
             return 0
-        index = _index(operator)
+        index = index_of(operator)
         if operator.text not in (r"\sum", r"\lim") or index.kind != "name":
             return 0
         count = 0
         for place, term in enumerate(later, start=1):
-            if any(part.kind == "operator" and _index(part) == index for part in walk(term)):
+            if any(part.kind == "operator" and index_of(part) == index for part in walk(term)):
                 break
             count = place if index.text in letters(term) else count
         question = f"the {operator.text[1:]} over {plain(index.text)} takes in the next terms"
@@ -206,7 +132,7 @@ class Scopes(ABC):
             return (count or 1) * self.choices.whether(question, count > 0, is_remote=not count)
         return 0
 
-    def _product(self, units: _Units) -> Node:
+    def _product(self, units: Units) -> Node:
         if not units:
             raise UnreadError("an operator has nothing to act on")
         bars = [place for place, unit in enumerate(units) if unit.first.kind == "bar"]
@@ -220,10 +146,10 @@ class Scopes(ABC):
             units = units[taken:]
         return self._with_divisions(factors)
 
-    def _with_bar(self, units: _Units, place: int) -> Node:
+    def _with_bar(self, units: Units, place: int) -> Node:
         before, after = units[:place], units[place + 1 :]
-        value = self.evaluated(_written(before), *units[place].first.args)
-        value = value or opaque(_written(units[: place + 1]))
+        value = self.evaluated(as_written(before), *units[place].first.args)
+        value = value or opaque(as_written(units[: place + 1]))
         if not after:
             return value
         return self._with_divisions([("~", value), (after[0].gap, self._product(after))])
@@ -280,7 +206,7 @@ class Scopes(ABC):
             above = [make("div", joined("mul", above), joined("mul", below))]
         return joined("mul", above)
 
-    def _next_factor(self, units: _Units) -> tuple[Node, int]:
+    def _next_factor(self, units: Units) -> tuple[Node, int]:
         """The first factor with all in its scope, and how many units that is."""
         first, rest = units[0].first, units[1:]
         if len(units[0].parts) == 2:
@@ -295,36 +221,36 @@ class Scopes(ABC):
             return self._accumulation(units)
         if not rest or rest[0].gap != "~":
             return self.of(first), 1
-        if _is_prefix(units[0]):
+        if is_prefix(units[0]):
             is_closed = is_bracket(rest[0].first) or len(rest[0].parts) == 2
-            is_short = len(rest) > 1 and not _is_prefix(rest[0])
+            is_short = len(rest) > 1 and not is_prefix(rest[0])
             is_short = is_short and self.choices.whether("a derivative takes one factor", is_closed)
             scope = rest[:1] if is_short else rest
-            value = self.derivative(first, _written(scope))
-            return value or opaque(_written(units[: len(scope) + 1])), len(scope) + 1
+            value = self.derivative(first, as_written(scope))
+            return value or opaque(as_written(units[: len(scope) + 1])), len(scope) + 1
         if is_head(first) and self.is_difference(first):
-            taken = 2 if core(first).text in _D | {r"\Delta"} else len(units)
+            taken = 2 if core(first).text in DIFFERENTIALS | {r"\Delta"} else len(units)
             taken = len(units) if rest[0].first.kind == "operator" else taken
-            return opaque(_written(units[:taken])), taken
+            return opaque(as_written(units[:taken])), taken
         if is_head(first) and self.is_expectation(first):
             return self.expectation(first, self._product(rest)), len(units)
         return self.of(first), 1
 
     def derivative(self, fraction: Node, body: Node = EMPTY) -> Node | None:
-        variables = _orders(fraction)
+        variables = derivative_variables(fraction)
         if variables is None:
             return None
-        if body == EMPTY and not _is_lone_d(fraction):
+        if body == EMPTY and not is_lone_d(fraction):
             top = fraction.args[0]
-            body = _written(
-                [_Unit(*u) for u in zip(top.text.split(), zip(top.args[1:]), strict=True)]
+            body = as_written(
+                [Unit(*u) for u in zip(top.text.split(), zip(top.args[1:]), strict=True)]
             )
         meant = [self.of(variable) for variable in variables if is_head(variable)]
         if body == EMPTY or len(meant) < len(variables) or any(v.kind != "atom" for v in meant):
-            return opaque(fraction) if _is_lone_d(fraction) == (body == EMPTY) else None
+            return opaque(fraction) if is_lone_d(fraction) == (body == EMPTY) else None
         return make("derivative", self.of(body), *meant)
 
-    def _function(self, units: _Units) -> tuple[Node, int]:
+    def _function(self, units: Units) -> tuple[Node, int]:
         operator, rest = units[0].first, units[1:]
         if not rest or rest[0].gap != "~":
             raise UnreadError(f"{operator.text} has no argument")
@@ -338,21 +264,24 @@ class Scopes(ABC):
         name = _RENAMED.get(operator.text[1:], operator.text[1:])
         below, above = operator.args
         if operator.text in _UNKNOWN_FUNCTIONS or argument.kind in ("list", "relation"):
-            return opaque(_written(units[: count + 1])), count + 1
+            return opaque(as_written(units[: count + 1])), count + 1
         if latex(above) == "- 1" and name in ("sin", "cos", "tan"):
             name, above = "a" + name, EMPTY
         value = Node("function", name, (argument,))
         if name == "log" and (base := self._base_of_logarithm(operator)) != EMPTY:
             value = Node("function", "logb", (base, argument))
         elif below != EMPTY or above.kind not in ("empty", "number"):
-            return opaque(_written(units[: count + 1])), count + 1
-        elif name in ("sin", "cos", "tan") and argument.kind == "number":
-            if self.choices.whether("angles are in degrees", False):
-                radians = make("mul", argument, Node("constant", r"\pi"))
-                value = value.with_args(make("div", radians, Node("number", "180")))
+            return opaque(as_written(units[: count + 1])), count + 1
+        elif (
+            name in ("sin", "cos", "tan")
+            and argument.kind == "number"
+            and self.choices.whether("angles are in degrees", False)
+        ):
+            radians = make("mul", argument, Node("constant", r"\pi"))
+            value = value.with_args(make("div", radians, Node("number", "180")))
         value = value if above == EMPTY else make("pow", value, self.of(above))
         if is_outside:
-            value = self.operated(group, value) or opaque(_written(units[:2]))
+            value = self.operated(group, value) or opaque(as_written(units[:2]))
         return value, count + 1
 
     def _base_of_logarithm(self, operator: Node) -> Node:
@@ -364,41 +293,46 @@ class Scopes(ABC):
             Node("number", "2") if self.choices.whether("logarithms are binary", False) else EMPTY
         )
 
-    def _argument_length(self, operator: Node, rest: _Units) -> int:
-        if _is_prefix(rest[0]):
+    def _argument_length(self, operator: Node, rest: Units) -> int:
+        if is_prefix(rest[0]):
             if rest[0].first.text in words.FUNCTIONS:
                 return self._function(rest)[1]
             return len(rest)
         stops = (
             i
             for i, unit in enumerate(rest)
-            if i and (unit.gap != "~" or _is_prefix(unit) or unit.first.text == r"\mathrm{d}")
+            if i and (unit.gap != "~" or is_prefix(unit) or unit.first.text == r"\mathrm{d}")
         )
         run = next(stops, len(rest))
-        name = f"{operator.text[1:]} {plain(latex(_written(rest[:1])))}"
+        name = f"{operator.text[1:]} {plain(latex(as_written(rest[:1])))}"
         is_closed = is_bracket(rest[0].first) or rest[0].first.kind in ("frac", "binom")
         is_closed |= len(rest[0].parts) == 2 or core(rest[0].first).kind == "group"
         if run > 1:
             question = f"{name} ends there"
             is_remote = is_bracket(rest[0].first)
             return 1 if self.choices.whether(question, is_closed, is_remote=is_remote) else run
-        if run < len(rest) and not _is_prefix(rest[run]) and not is_bracket(rest[0].first):
+        if run < len(rest) and not is_prefix(rest[run]) and not is_bracket(rest[0].first):
             return 1 if self.choices.whether(f"{name} ends there", True) else 2
         return 1
 
-    def _accumulation(self, units: _Units) -> tuple[Node, int]:
+    def _accumulation(self, units: Units) -> tuple[Node, int]:
         operator, rest = units[0].first, units[1:]
         kind, (below, above) = operator.text[1:], operator.args
         if not rest:
             raise UnreadError(f"{operator.text} has nothing to act on")
         group = rest[0].first
-        if kind in ("max", "min") and below == above == EMPTY and is_bracket(group):
-            if core(group).args[0].kind == "list" and set(core(group).args[0].text) <= set(", "):
-                value = Node("function", kind, tuple(map(self.of, core(group).args[0].args)))
-                if not has(value, "dots", "relation"):
-                    done = value if group.kind == "group" else self.operated(group, value)
-                    return done or opaque(_written(units[:2])), 2
-        index = _index(operator)
+        if (
+            kind in ("max", "min")
+            and below == above == EMPTY
+            and is_bracket(group)
+            and core(group).args[0].kind == "list"
+            and set(core(group).args[0].text) <= set(", ")
+        ):
+            value = Node("function", kind, tuple(map(self.of, core(group).args[0].args)))
+            if not has(value, "dots", "relation"):
+                done = value if group.kind == "group" else self.operated(group, value)
+                return done or opaque(as_written(units[:2])), 2
+        index = index_of(operator)
         relation, start = (below.text, below.args[-1]) if below.kind == "relation" else ("", EMPTY)
         is_simple = is_head(index) and start.kind != "list" and rest[0].gap == "~"
         variable = Node("atom", index.text) if index.kind == "name" else self.of(index)
@@ -410,7 +344,7 @@ class Scopes(ABC):
         if relation == r"\ge" and above == EMPTY:
             relation, above = "=", _INFINITY
         if not (is_simple and kind in ("sum", "prod") and relation in ("=", r"\in", "")):
-            return opaque(_written(units)), len(units)
+            return opaque(as_written(units)), len(units)
         count = self._product_length(index, rest) if kind == "prod" else len(rest)
         low = EMPTY if start == EMPTY else self.of(start)
         if above != EMPTY and relation != "=":
@@ -418,43 +352,45 @@ class Scopes(ABC):
         high = EMPTY if above == EMPTY or relation == r"\in" else self.of(above)
         return make(kind, variable, low, high, self._product(rest[:count])), count + 1
 
-    def _product_length(self, index: Node, rest: _Units) -> int:
+    def _product_length(self, index: Node, rest: Units) -> int:
         """Unlike a sum, a product is changed by which constant factors it takes in."""
         again = (
-            i for i, u in enumerate(rest) if u.first.kind == "operator" and _index(u.first) == index
+            i
+            for i, u in enumerate(rest)
+            if u.first.kind == "operator" and index_of(u.first) == index
         )
         end = next(again, len(rest)) or len(rest)
-        using = [i for i in range(end) if index in walk(_written(rest[i : i + 1]))]
+        using = [i for i in range(end) if index in walk(as_written(rest[i : i + 1]))]
         least = max(using, default=0) + 1
         while least < end and rest[least - 1].first.kind == "operator":
             least += 1
         run = next((i for i in range(least, end) if rest[i].gap != "~"), end)
-        name = f"the product of {plain(latex(_written(rest[:least])))}"
+        name = f"the product of {plain(latex(as_written(rest[:least])))}"
         if run < end and self.choices.whether(f"{name} runs to the end of its term", False):
             return end
         return least if least < run and self.choices.whether(f"{name} ends there", False) else run
 
-    def _integral(self, units: _Units) -> tuple[Node, int]:
+    def _integral(self, units: Units) -> tuple[Node, int]:
         operator = units[0].first
         if operator.text in (r"\iint", r"\iiint"):
-            single = _Unit("~", (operator._replace(text=r"\int"),))
+            single = Unit("~", (operator._replace(text=r"\int"),))
             extra = len(operator.text) - len(r"\int")
             value, taken = self._integral([single] * (extra + 1) + units[1:])
             return value, taken - extra
-        if len(units) == 2 and (split := _differential_on_top(units[1])):
+        if len(units) == 2 and (split := differential_on_top(units[1])):
             return self._integral([units[0], *split])[0], 2
-        place = _differential(units)
+        place = differential_place(units)
         if place is None or operator.text == r"\oint":
-            return opaque(_written(units)), len(units)
-        is_first = place == 1 or (_is_d(units[place - 2].first) and place + 2 < len(units))
+            return opaque(as_written(units)), len(units)
+        is_first = place == 1 or (is_d(units[place - 2].first) and place + 2 < len(units))
         taken = len(units) if is_first and place + 2 < len(units) else place + 2
         inside = units[1:place] + units[place + 2 : taken]
-        written = _written(units[place + 1 : place + 2])
+        written = as_written(units[place + 1 : place + 2])
         variable = Node("atom", written.text) if written.kind == "name" else self.of(written)
         below, above = operator.args
         is_process = is_capital(written) and (written.kind != "name" or above != EMPTY)
         if variable.kind != "atom" or is_process or "relation" in (below.kind, above.kind):
-            return opaque(_written(units[:taken])), taken
+            return opaque(as_written(units[:taken])), taken
         if below.text == r"\mathbb{R}":
             below, above = Node("sign", "-", (_INFINITY,)), _INFINITY
         self.variable_hint = written
@@ -462,41 +398,3 @@ class Scopes(ABC):
         return make(
             "integral", variable, low, high, self._product(inside) if inside else ONE
         ), taken
-
-
-def _differential(units: _Units) -> int | None:
-    """Where the differential of the integral at the start is, past those of inner integrals."""
-    inner = 0
-    places = []
-    for place, unit in enumerate(units[1:-1], start=1):
-        if unit.first.kind == "operator" and unit.first.text in words.INTEGRALS:
-            if places and not inner:
-                break
-            inner += 1 + len(re.findall("i(?=i)", unit.first.text))
-        elif (
-            _is_d(unit.first) and units[place + 1].gap == "~" and not _is_d(units[place + 1].first)
-        ):
-            if not inner:
-                places.append(place)
-            inner = max(inner - 1, 0)
-    upright = [place for place in places if units[place].first.text != "d"]
-    ordinary = [place for place in places if not is_capital(units[place + 1].first)]
-    return next(iter(upright or ordinary or places), None)
-
-
-def _differential_on_top(unit: _Unit) -> _Units | None:
-    r"""`\frac{x\,dx}{y}` as `\frac{x}{y}\,dx`."""
-    if unit.first.kind != "frac" or _orders(unit.first) is not None:
-        return None
-    top, bottom = unit.first.args
-    if top.kind != "factors" or not _is_d(top.args[-2]):
-        return None
-    rest, differential = _without_differential(top)
-    return [_Unit("~", (part,)) for part in (make("frac", rest, bottom), *differential)]
-
-
-def _without_differential(term: Node) -> tuple[Node, tuple[Node, ...]]:
-    body = _unsigned(term)
-    gaps = ["~", *body.text.split()]
-    units = [_Unit(gap, (part,)) for gap, part in zip(gaps, body.args[:-2], strict=False)]
-    return rewritten(term, {body: _written(units) if units else ONE}.get), body.args[-2:]

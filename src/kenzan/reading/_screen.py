@@ -113,7 +113,7 @@ class Screen:
     def dependence(self, side: int) -> set[Symbol]:
         """The symbols that the value of one side really changes with."""
         point, evaluate = self._points[0]
-        found = set()
+        found: set[Symbol] = set()
         with certify.precision(_BITS):
             for pair in self._pairs:
                 here = value_at(evaluate, pair[side])

@@ -103,9 +103,13 @@ class Shapes:
         shapes = [self._shape(part) for part in parts]
         arrays = [shape for shape in shapes if not self._is_scalar(shape)]
         for part, shape in zip(parts, shapes, strict=True):
-            if arrays and self._is_scalar(shape) and self._root(arrays[0][1]) == "1":
-                if self._take_as_vector(part):
-                    continue
+            if (
+                arrays
+                and self._is_scalar(shape)
+                and self._root(arrays[0][1]) == "1"
+                and self._take_as_vector(part)
+            ):
+                continue
             if arrays and part != Node("number", "0"):
                 self._unify(shape[0], arrays[0][0])
                 self._unify(shape[1], arrays[0][1])
@@ -115,7 +119,8 @@ class Shapes:
         while node.kind in ("neg", "mul", "div", "expectation"):
             node = node.args[0 if node.kind == "div" else -1]
         if node.kind == "add":
-            return all([self._take_as_vector(part) for part in node.args])
+            taken = [self._take_as_vector(part) for part in node.args]
+            return all(taken)
         is_free = node.kind in ("atom", "call") and node not in self._scalars
         if is_free and not (node in self.of_atom or Role.VARIABLE in self._symbols[node]):
             self._vectors.add(node)

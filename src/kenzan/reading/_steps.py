@@ -138,6 +138,8 @@ class _Planner:
             if not relations and not passage.is_display and is_head(sides[0]):
                 self._symbols.learn_mention(sides[0], passage.before, passage.after)
                 continue
+            if not relations and not passage.is_display and is_naming(sides[0]):
+                self._symbols.learn_function(sides[0].args[0], passage.before + passage.after)
             for side in sides:
                 self._symbols.learn(side)
             if relations:

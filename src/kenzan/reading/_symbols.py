@@ -11,6 +11,7 @@ from kenzan.reading._tree import EMPTY, Node, walk
 
 TRANSPOSES = frozenset({r"\top", r"\mathrm{T}", r"\mathbf{T}", r"\mathrm{t}"})
 _PRIME = "'"  # has a role of its own in a document whose primes transpose
+_FAMOUS = re.compile("gamma|normal|gauss|beta|zeta|distribution|c.?d.?f|正規|ガンマ", re.IGNORECASE)
 _NUMBERS = re.compile(r"\\mathbb\{[RC]\}")
 
 
@@ -130,10 +131,13 @@ class Symbols:
         is_applied = bool(after) and is_bracket(after[0]) and is_head(core(after[0]).args[0])
         if any(is_capital(other) and is_head(other) for other in after[is_applied:][:1]):
             self.add(head, Role.PRIMED)
-        if not is_applied and any(is_head(o) and key(o) == key(head) for o in (*before, *after)):
-            if is_capital(head) or (head.kind == "postfix" and after):
-                self.add_array(head)  # as in X'X
-                self.roles[_PRIME] = Role.MATRIX
+        if (
+            not is_applied
+            and any(is_head(o) and key(o) == key(head) for o in (*before, *after))
+            and (is_capital(head) or (head.kind == "postfix" and after))
+        ):
+            self.add_array(head)  # as in X'X
+            self.roles[_PRIME] = Role.MATRIX
 
     def _learn_inside(self, node: Node, is_raised: bool) -> None:
         if node.kind == "name" and not is_raised:
@@ -180,6 +184,10 @@ class Symbols:
                 space, _, size = right.args
                 if _NUMBERS.fullmatch(space.text) and size != EMPTY and size.kind != "label":
                     self.add(head, Role.MATRIX if r"\times" in size.text else Role.VECTOR)
+
+    def learn_function(self, head: Node, sentence: str) -> None:
+        """Note that the prose names a function, which makes Γ or Φ the author's own."""
+        self.add(head, Role.CALLED if _FAMOUS.search(sentence) else Role.CALLED | Role.DEFINED)
 
     def learn_mention(self, node: Node, before: str, after: str) -> None:
         """Note a symbol that the prose names, as in "the matrix $A$"."""

@@ -82,7 +82,7 @@ class Trial:
         allowed = [arb(0)] * len(gaps)
         for text in loose:
             half = Fraction(1, 2 * 10 ** len(text.partition(".")[2]))
-            if "." not in text and len(text.rstrip("0")) >= 3:
+            if "." not in text and len(text.rstrip("0")) >= 3 - text.endswith("00"):
                 half *= 10 ** (len(text) - len(text.rstrip("0")))
             moves = []
             for nudge in (half, -half):
@@ -106,9 +106,7 @@ class Trial:
         """The numbers that may have been rounded. A short one that is given is taken as exact."""
         left, right = ({n.text for n in walk(side) if n.kind == "number"} for side in self.sides)
         decimals = {text for text in self.model.decimals if "." in text}
-        loose = {
-            text for text in decimals if len(text.replace(".", "").lstrip("0")) >= _SURELY_ROUNDED
-        }
+        loose = set(filter(_looks_rounded, decimals))
         loose |= decimals & (right - left)
         is_computed = self.step.entry.step > 2 or _literal(self.sides[0]) is not None
         loose |= {t for t in decimals & (left - right) if is_computed or t in self.step.rounded}
@@ -125,6 +123,14 @@ class Trial:
         if is_inexact and not has(self.sides[1], "atom"):
             loose |= {text for text in right - left if len(text.rstrip("0")) >= 3}
         return loose
+
+
+def _looks_rounded(decimal: str) -> bool:
+    """Unlike a rate or its factor, such as 0.05 or 1.035: it is long, or is a third or a sixth."""
+    digits = len(decimal.replace(".", "").lstrip("0"))
+    return digits >= _SURELY_ROUNDED - (float(decimal) < 1) or decimal.endswith(
+        (".33", ".67", ".17")
+    )
 
 
 def _literal(node: Node) -> str | None:

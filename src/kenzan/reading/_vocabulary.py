@@ -44,7 +44,8 @@ SYNONYMS = _pairs(r"""
     \varnothing \emptyset \backslash \setminus \land \wedge \lor \vee \centerdot \cdot \_ _
     \stackrel \overset \actuarialangle \angl \lcroof \angl \annu \angl \bmod \mod \dag \dagger
     \varGamma \Gamma \varDelta \Delta \varTheta \Theta \varLambda \Lambda \varPi \Pi
-    \varSigma \Sigma \varPhi \Phi \varPsi \Psi \varOmega \Omega \lnot \neg \sb _ \sp ^ \symbf \mathbf \symbfit \mathbf
+    \varSigma \Sigma \varPhi \Phi \varPsi \Psi \varOmega \Omega
+    \lnot \neg \sb _ \sp ^ \symbf \mathbf \symbfit \mathbf
     \symup \mathrm \symcal \mathcal \symbb \mathbb \mathbfit \mathbf
 """)
 

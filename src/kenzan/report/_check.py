@@ -7,12 +7,9 @@ from typing import Any
 from kenzan import __version__
 from kenzan._text import printable
 from kenzan.reading import Check, CheckedStep, StepVerdict
+from kenzan.report._wording import counted
 
 SCHEMA = 1
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def summary(check: Check) -> str:
@@ -20,13 +17,13 @@ def summary(check: Check) -> str:
     counts = check.counts
     decided = [verdict for verdict in StepVerdict if verdict.is_decided]
     checked = sum(counts[verdict] for verdict in decided)
-    files = f" in {_counted(len(check.files), 'file')}" if check.files else ""
+    files = f" in {counted(len(check.files), 'file')}" if check.files else ""
     return (
-        f"Checked {checked:,} of {_counted(len(check.steps), 'step')}{files}: "
+        f"Checked {checked:,} of {counted(len(check.steps), 'step')}{files}: "
         + ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in decided)
         + f".\nNot checked: {len(check.steps) - checked:,} ({counts[StepVerdict.UNDECIDED]:,} "
         f"undecided, {counts[StepVerdict.UNREAD]:,} unread, "
-        f"{_counted(counts[StepVerdict.DEFINITION], 'definition')})."
+        f"{counted(counts[StepVerdict.DEFINITION], 'definition')})."
     )
 
 
@@ -105,7 +102,8 @@ def check_annotations(check: Check, *, verbose: bool) -> Iterator[str]:
             file = _escaped(step.file).replace(":", "%3A").replace(",", "%2C")
             place = f"file={file},line={step.line},endLine={step.end_line}"
             message = "%0A".join(map(_escaped, lines))
-            yield f"::{'notice' if is_gap else 'error'} {place},title=Kenzan {step.verdict}::{message}"
+            level = "notice" if is_gap else "error"
+            yield f"::{level} {place},title=Kenzan {step.verdict}::{message}"
     yield summary(check)
 
 
