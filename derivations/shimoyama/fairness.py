@@ -1,8 +1,23 @@
 """Sections 2.3, 2.4 and 3.2: the premium net of dividends, the fairness condition, and loadings."""
 
-from sympy import Eq, Expr, Gt, Lt, Sum, Symbol, exp, log, solve, sqrt, symbols
+from sympy import (
+    Eq,
+    Expr,
+    Function,
+    Gt,
+    Lt,
+    Sum,
+    Symbol,
+    exp,
+    factor,
+    log,
+    oo,
+    solve,
+    sqrt,
+    symbols,
+)
 
-from kenzan.calculus import closed_form
+from kenzan.calculus import closed_form, limit, sole_root
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
 
 from .model import (
@@ -128,9 +143,16 @@ def _utility() -> Inequality:
 
 @paper.claim("3-1", "The zero-utility premium")
 def _zero_utility() -> Identity:
-    """M stands for E[exp(h S_t)], which is finite only for h < α."""
-    total, M = symbols("S_t M", positive=True)
-    outcome = utility.subs(x, u + c * period - total).expand()
-    expected = step("The utility is linear in exp(h S_t).", outcome.subs(exp(h * total), M))
-    (rate,) = solve(Eq(expected, utility.subs(x, u)), c, check=False)
-    return Identity(printed=log(M) / (h * period), derived=rate)
+    """M(h) stands for E[exp(h S_t)], which is finite only for h < α."""
+    total, M = Symbol("S_t", positive=True), Function("M", positive=True)
+
+    def averaged(exponent: Expr) -> Expr:
+        return exp(exponent.subs(total, 0)) * M(exponent.diff(total))
+
+    outcome = utility.subs(x, u + c * period - total)
+    expected = step("The utility is linear in one exponential.", outcome.replace(exp, averaged))
+    # Utility is bounded above, so compare the logarithms of what each side lacks of the bound.
+    bound = limit(utility, x, oo)
+    lacking = (log(factor(bound - side)).expand() for side in (expected, utility.subs(x, u)))
+    rate = sole_root(Eq(*lacking), c)
+    return Identity(printed=log(M(h)) / (h * period), derived=rate)

@@ -75,7 +75,9 @@ def _closed_form() -> AllOf:
             "it solves (1-4)": Solution(
                 printed=printed, function=psi(u), derived=Eq(psi(u), _equation())
             ),
-            "it vanishes at infinity": Limit(printed=0, derived=printed, variable=u, to=oo),
+            "it vanishes at infinity": Limit(
+                printed=0, derived=ruin_probability(), variable=u, to=oo
+            ),
         },
     )
 

@@ -148,7 +148,9 @@ def _closed_form() -> AllOf:
         parts={
             "the formula": Identity(printed=printed, derived=dividends_without_ruin()),
             "the root": Identity(printed=printed_roots()[0] / alpha, derived=rho),
-            "it vanishes far below zero": Limit(printed=0, derived=printed, variable=u, to=-oo),
+            "it vanishes far below zero": Limit(
+                printed=0, derived=dividends_without_ruin(), variable=u, to=-oo
+            ),
         },
     )
 
