@@ -106,8 +106,11 @@ def _show_model(reports: list[Report]) -> None:
         ((r.paper, [r.faults, r.refuting, r.stopping, len(r.unnoticed)]) for r in reports),
     )
     _table(
-        ["Paper", "statements refuted", "changed", "free of the model", "unexplained"],
-        ((r.paper, list(map(len, (r.refuted, r.moved, r.model_free, r.unmoved)))) for r in reports),
+        ["Paper", "statements refuted", "changed", "exempt", "unexplained"],
+        (
+            (r.paper, list(map(len, (r.refuted, r.changed, r.model_free, r.unmoved))))
+            for r in reports
+        ),
     )
 
 

@@ -72,6 +72,7 @@ def _misprinted(statement: Statement, kind: str, random: Random) -> Iterator[Mut
     symbols = whole.free_symbols
     if len(symbols) < 2:
         symbols |= as_sympy(getattr(statement, "derived", 0)).free_symbols
+    symbols -= {getattr(statement, "variable", None)}  # a limit is free of it
     rule = partial(_symbol, sorted(symbols, key=str)) if kind == "symbol" else _RULES[kind]
     sites = list(_sites(whole, None, ()))
     seen = {whole}

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,10 +15,11 @@ from kenzan.claims import Inequality, Statement, Trend
 from kenzan.claims._paper import Claim
 from kenzan.prove._derive import _modules
 from kenzan.prove._loading import load
-from kenzan.prove._preparation import as_sympy, written_out
+from kenzan.prove._preparation import as_sympy, conditions, written_out
 from kenzan.verdicts import Verdict
 
 from .faults import Fault
+from .oracle import sides
 from .parts import OverrunError, judged, parts_of, time_limit
 
 
@@ -34,10 +36,13 @@ class Report:
     unnoticed: list[str] = field(default_factory=list)
     refuted: set[str] = field(default_factory=set)
     """The statements that some fault refutes."""
-    moved: set[str] = field(default_factory=set)
+    changed: set[str] = field(default_factory=set)
     """The others whose derived side some fault changes."""
     model_free: set[str] = field(default_factory=set)
     unmoved: list[str] = field(default_factory=list)
+
+    def is_settled(self, name: str) -> bool:
+        return name in self.refuted or name in self.changed or name in self.model_free
 
     def findings(self) -> Iterator[str]:
         yield from (f"{self.paper} {text}" for text in self.unnoticed)
@@ -51,18 +56,20 @@ def mutate_model(
     """Plant each fault. Given `model_free`, every statement not named there must feel one."""
     (paper,) = load(path)
     report = Report(paper.name, len(faults))
-    watched = [] if model_free is None else [_sides(parts_of(claim)) for claim in paper._claims]
+    waiting: list[dict[str, Any]] = []
+    if model_free is not None:
+        waiting = [_derived_sides(parts_of(claim)) for claim in paper._claims]
+        for own in waiting:
+            report.model_free |= {name for name in own if name.startswith(tuple(model_free))}
     for fault in faults:
         with _planted(path, fault) as claims:
             for label in fault.labels:
                 _require(report, fault, label, _at(label, claims))
-            for claim, sides in zip(claims, watched, strict=False):
-                _watch(report, fault, claim, sides)
-    report.moved -= report.refuted
-    for name in (name for sides in watched for name in sides):
-        if name not in report.refuted | report.moved:
-            is_excused = name.startswith(tuple(model_free or ()))
-            (report.model_free.add if is_excused else report.unmoved.append)(name)
+            for claim, own in zip(claims, waiting, strict=False):
+                _watch(report, fault, claim, own)
+    report.changed -= report.refuted
+    report.model_free -= report.refuted
+    report.unmoved = [name for own in waiting for name in own if not report.is_settled(name)]
     return report
 
 
@@ -94,6 +101,7 @@ def _at(place: str, claims: list[Claim]) -> list[Claim]:
     return [claim for claim in claims if claim.label == label and title in claim.title]
 
 
+@cache
 def _built(claim: Claim) -> dict[str, Statement] | None:
     try:
         with time_limit():
@@ -123,30 +131,32 @@ def _require(report: Report, fault: Fault, label: str, claims: list[Claim]) -> N
 
 
 def _watch(report: Report, fault: Fault, claim: Claim, before: dict[str, Any]) -> None:
-    """Judge those statements of a claim that this fault changes, until one fault refutes each."""
-    if before.keys() <= report.refuted:
-        return
-    parts = _built(claim) or {}
-    for name, side in _sides(parts).items():
-        if name in report.refuted:
+    """Judge each statement of a claim whose derived side this fault is the first to change."""
+    for name in [name for name in before if not report.is_settled(name)]:
+        if before[name] is None and not fault.regenerates:
             continue
-        if side is None:
-            has_changed = fault.regenerates
-        else:
-            # Dummy symbols differ from one loading to the next, but print alike.
-            has_changed = side != before[name] and str(side) != str(before[name])
-        if has_changed and not _is_refuted(report, name, parts[name]) and side is not None:
-            report.moved.add(name)
+        if (statement := (_built(claim) or {}).get(name)) is None:
+            return
+        if before[name] is None:
+            _is_refuted(report, name, statement)
+        # Dummy symbols differ from one loading to the next, but print alike.
+        elif (side := _side(statement)) != before[name] and str(side) != str(before[name]):
+            report.changed.add(name)
+            _is_refuted(report, name, statement)
 
 
-def _sides(parts: dict[str, Statement]) -> dict[str, Any]:
+def _derived_sides(parts: dict[str, Statement]) -> dict[str, Any]:
     """Each derived side, or `None` where it is a function. A direction can outlast any fault."""
     return {name: _side(part) for name, part in parts.items() if not isinstance(part, Trend)}
 
 
 def _side(statement: Any) -> Any:
-    is_relation = isinstance(statement, Inequality)
-    side = [statement.printed, statement.domain] if is_relation else statement.derived
+    if isinstance(statement, Inequality):
+        # SymPy would reduce a whole relation to True.
+        relations = as_sympy(statement.printed), *conditions(statement.domain)
+        side = [sides(relation) for relation in relations]
+    else:
+        side = statement.derived
     if callable(side) and not hasattr(side, "free_symbols"):
         return None
     return written_out(as_sympy(side), statement.where)

@@ -16,6 +16,7 @@ from .values import COMPARISONS, NoValueError, Point, Scope, ShapeError, distanc
 
 _POINTS = 48
 _NOISE = 1e-35  # what a central difference or a cancellation may leave of zero
+_RESIDUAL = 1e-20  # and of an equation, relative to its solution
 
 
 class Truth(Enum):
@@ -80,17 +81,18 @@ class Oracle:
     def _at(self, point: Point, scope: Scope, mutant: Any) -> Truth:
         statement = self._statement
         try:
-            original = scope(_sides(as_sympy(statement.printed)))
+            original = scope(sides(as_sympy(statement.printed)))
         except NoValueError:
             return Truth.UNTESTED
         try:
             if isinstance(statement, Inequality) and any(_fails(scope, r) for r in _each(mutant)):
                 return Truth.WRONG
-            if abs(distance(scope(_sides(mutant)), original)) < _NOISE:
+            if abs(distance(scope(sides(mutant)), original)) < _NOISE:
                 return Truth.EQUIVALENT
             if isinstance(statement, Solution):
                 solved = Scope(point, {**self._where, statement.function: mutant})
-                if not any(_fails(solved, each) for each in _each(as_sympy(statement.derived))):
+                noise = _RESIDUAL * max(1, abs(scope(mutant)))
+                if not any(_fails(solved, e, noise) for e in _each(as_sympy(statement.derived))):
                     return Truth.STILL_TRUE
         except NoValueError:
             return Truth.NO_VALUE
@@ -131,13 +133,13 @@ def _each(relations: Any) -> tuple[Any, ...]:
     return relations.args if isinstance(relations, sympy.Tuple | sympy.And) else (relations,)
 
 
-def _sides(formula: Any) -> Any:
+def sides(formula: Any) -> Any:
     """A formula itself, or the sides of its relations."""
     if isinstance(_each(formula)[0], sympy.Rel):
         return sympy.Tuple(*(side for relation in _each(formula) for side in relation.args))
     return formula
 
 
-def _fails(scope: Scope, relation: sympy.Rel) -> bool:
+def _fails(scope: Scope, relation: sympy.Rel, noise: Any = _NOISE) -> bool:
     gap = distance(scope(relation.lhs), scope(relation.rhs))
-    return not 0 < abs(gap) < _NOISE and not COMPARISONS[relation.rel_op](gap, 0)
+    return not 0 < abs(gap) < noise and not COMPARISONS[relation.rel_op](gap, 0)

@@ -227,7 +227,8 @@ class Scope:
         arguments = [self(argument) for argument in node.args]
         for call, body in self._where.items():
             if call.func == node.func and len(call.args) == len(arguments):
-                return self._at(dict(zip(call.args, arguments, strict=True)))(body)
+                bound = dict(zip(call.args, arguments, strict=True))
+                return Scope(self._point, self._where, bound)(body)
         wave = self._point.wave(node.func, entries(tuple(arguments)))
         return mp.exp(wave) if node.is_nonnegative else wave
 
