@@ -18,6 +18,7 @@ from kenzan.reading._model import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._shapes import involves_arrays
+from kenzan.reading._symbols import is_capital
 from kenzan.reading._tree import Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
@@ -178,14 +179,22 @@ def _may_be_a_relation(trial: Trial, mend: Mend) -> bool:
     changed = _factors(edit.old) ^ _factors(edit.new)
     if trial.model.matrices and edit.kind == "symbol" and edit.old.kind not in _NAMED:
         return True  # the two may commute
+    if trial.model.matrices and edit.kind != "sign" and _shows_size(trial.sides):
+        return True  # a letter may be the size of a matrix, which the model has chosen
+    if trial.model.matrices and _means(edit.whole) != _means(trial.sides[mend.side]):
+        return True  # here an expectation is not even known to be linear
     if trial.model.matrices and edit.kind in ("exponent", "factor"):
         # The matrix may be idempotent, or its own inverse.
         is_repeated = any(
             a in (b, make("transposed", b)) or b == make("transposed", a)
-            for node in walk(edit.whole)
+            for tree in (*trial.sides, edit.whole)
+            for node in walk(tree)
             if node.kind == "mul"
             for a, b in pairwise(node.args)
-            if edit.kind == "factor" and {a, b} & set(walk(edit.new))
+            if edit.kind == "factor"
+            and (not changed or {a, b} & changed)
+            and involves_arrays([a], trial.step.symbols)
+            and is_capital(a)
         )
         if is_repeated or any(
             involves_arrays([n], trial.step.symbols) and n.kind == "pow" for n in changed
@@ -219,6 +228,11 @@ def _may_be_a_relation(trial: Trial, mend: Mend) -> bool:
         return edit.kind == "symbol" or any(has(factor, *_UNKNOWN) for factor in changed)
     is_plain = edit.old.kind == edit.new.kind == "atom" and _letter(edit.old) != _letter(edit.new)
     return not (is_plain and edit.old in walk(trial.sides[1 - mend.side]))
+
+
+def _shows_size(sides: tuple[Node, ...]) -> bool:
+    nodes = (node for side in sides for node in walk(side))
+    return any(node.kind == "abs" or node.text in ("tr", "det") for node in nodes)
 
 
 def _means(tree: Node) -> list[Node]:

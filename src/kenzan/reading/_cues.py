@@ -44,7 +44,8 @@ _UNTRUE = _any_of(r"""
     |taylor|asymptotic|ignoring|dropping|up\ to\ (an?\ )?(additive\ )?constant|contradict|absurd
     |false(?!\ (pos|neg|disc))|wrong|incorrect|mistak|erroneous|fallac|tempt|na[iï]ve|typo|misprint
     |not\ (true|hold|the\ case|valid|correct|follow)|impossible|modulo|mod\b|binary\ (arith|nota)
-    |in\ (base|binary|characteristic)|idempotent|indicator|bernoulli|boolean|true\ or) | 近似|矛盾|誤り
+    |in\ (base|binary|characteristic)|idempotent|indicator|bernoulli|boolean|true\ or)
+    | 近似|矛盾|誤り
 """)
 _UNITS = _any_of(r"\b(thousand|[mb]illion|per\ ?cent|basis\ point|bps?\b|cents?\b)|%|[千万億]")
 _EVERYWHERE = _any_of(r"\b(all|every|any)\ real\b")

@@ -163,6 +163,8 @@ class _Parser:
             if depth < 0:
                 break
             count += depth == 0 and token == bar
+            if count > 2 * DEEPEST:
+                raise UnreadError("it has too many bars to pair them")
         return count
 
     def _is_evaluation_bar(self) -> bool:

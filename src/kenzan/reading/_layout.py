@@ -6,7 +6,9 @@ from itertools import pairwise
 
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._tokens import TIGHT_COMMA, closing_brace, is_number, is_word
+from kenzan.reading._tree import UnreadError
 
+_MOST_RELATIONS = 400
 Tokens = list[str]
 
 _LAYOUT = re.compile(
@@ -38,6 +40,8 @@ class Chain:
 
 def chains(stream: Tokens) -> list[Chain]:
     """The statements of a display or an inline formula, in order."""
+    if sum(token in words.RELATIONS for token in stream) > _MOST_RELATIONS:
+        raise UnreadError(f"it has more than {_MOST_RELATIONS} relations")
     found: list[Chain] = []
     main: Chain | None = None
     for row, doubt in _joined(_rows(_flattened(stream))):

@@ -1,6 +1,7 @@
 """TeX's macros: their definitions, and their expansion within a budget. Nothing is executed."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ _TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|#[1-9]|\$\$|\n[ \t]*\n|\n|[^\\${}\[\]#\n]
 _COMMAND_WORD = re.compile(r"\\[A-Za-z@]+")
 _BUILT_IN = "\0"  # marks a command that `\let` saved before the document redefined it
 _MOST_TOKENS = 20_000
+_MOST_FAILURES = 5
 _LONGEST_DEFINITION = 5_000
 _LATEX_DEFINERS = frozenset(
     rf"\{name}" for name in ("newcommand", "renewcommand", "providecommand", "DeclareRobustCommand")
@@ -49,6 +51,7 @@ class Stream:
     def __init__(self, text: str, line: int = 1) -> None:
         self._source: Iterator[re.Match[str]] = _TOKEN.finditer(text)
         self._returned: list[str] = []
+        self._failures = 0
         self.line = line
 
     @property
@@ -92,7 +95,9 @@ class Stream:
         depth = 0
         while (token := self.take()) != closer or depth:
             if not token or len(taken) > _LONGEST_DEFINITION:
-                self.put_back(*taken, token)
+                self._failures += 1
+                if self._failures <= _MOST_FAILURES:  # reading it again each time is quadratic
+                    self.put_back(*taken, token)
                 raise UnreadError(f"an argument lacks its closing {closer}")
             depth += (token == "{") - (token == "}")
             taken.append(token)
@@ -124,6 +129,7 @@ class Macros:
         self._defaults: dict[str, _Macro] = {}
         self._own: dict[str, _Macro] = {}
         self._spent = 0
+        self._overruns: Counter[str] = Counter()
         self.expanded(_PRELUDE)
         self._defaults, self._own = self._own, {}
 
@@ -161,7 +167,8 @@ class Macros:
         arguments += [stream.argument() for _ in range(macro.arity - len(arguments))]
         places = {f"#{place}": argument for place, argument in enumerate(arguments, start=1)}
         self._spent += 1 + sum(len(places.get(part, "#")) for part in macro.body)
-        if self._spent > _MOST_TOKENS:
+        if self._spent > _MOST_TOKENS or self._overruns[token] > _MOST_FAILURES:
+            self._overruns[token] += 1
             raise UnreadError(f"the macro {token} expands without end, or past the limit")
         stream.put_back(*(new for part in macro.body for new in places.get(part, (part,))))
         return True

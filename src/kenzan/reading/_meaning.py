@@ -7,11 +7,23 @@ from kenzan.reading._choices import Choices
 from kenzan.reading._printer import latex, plain
 from kenzan.reading._scopes import Scopes
 from kenzan.reading._symbols import Role, Symbols, core, is_capital, is_head, is_transpose, key
-from kenzan.reading._tree import EMPTY, ONE, ZERO, Node, has, letters, make, rewritten, walk
+from kenzan.reading._tree import (
+    EMPTY,
+    ONE,
+    ZERO,
+    Node,
+    UnreadError,
+    has,
+    letters,
+    make,
+    rewritten,
+    walk,
+)
 from kenzan.reading._units import opaque
 
 EXPECTATIONS = frozenset({"E", r"\mathrm{E}", r"\mathbb{E}", r"\mathbf{E}"})
 EITHER_SIGN = Node("atom", r"(\pm 1)")
+_MOST_VISITS = 30_000
 _SPECIAL = {r"\Gamma": ("gamma", 1), r"\Phi": ("Phi", 1), "B": ("beta", 2), r"\zeta": ("zeta", 1)}
 _SPECIAL |= {r"\mathrm{B}": ("beta", 2), r"\mathrm{Gamma}": ("gamma", 1)}
 _ALWAYS_CALLED = re.compile(r"\\Pr|\\math(bb|rm)\{[PE]\}|\\mathrm\{([Vv]ar|[Cc]ov|[Cc]orr)\}")
@@ -23,18 +35,25 @@ _ANALYTIC = re.compile(r"\\(sin|cos|tan|arc|sqrt|int|sum|lim|ln|log|exp|Gamma|ze
 def meant(sides: tuple[Node, ...], symbols: Symbols, choices: Choices) -> tuple[Node, ...]:
     """The sides of one step, read alike."""
     meaning = _Meaning(sides, symbols, choices)
-    return tuple(map(meaning.of, sides))
+    try:
+        return tuple(map(meaning.of, sides))
+    except RecursionError:
+        raise UnreadError("it is too deeply nested") from None
 
 
 class _Meaning(Scopes):
     def __init__(self, sides: tuple[Node, ...], symbols: Symbols, choices: Choices) -> None:
         super().__init__(symbols, choices)
+        self._visits = 0
         self._nearby = Symbols()
         for side in sides:
             self._nearby.learn(side)
         self._text = " ".join(map(latex, sides))
 
     def of(self, node: Node) -> Node:
+        self._visits += 1
+        if self._visits > _MOST_VISITS:
+            raise UnreadError("it is too deeply nested")
         match node:
             case Node("number", text, _):
                 return self._number(text)

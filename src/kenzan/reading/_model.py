@@ -342,6 +342,10 @@ class Model(Calculus):
         if any(value.is_Dummy and self.unknowns.depends(symbol, value) for _, value in bound):
             raise UnsupportedError("it has calculus on matrices")
         if is_identity(node):
+            for index in self.unknowns.applications[symbol].arguments[:1]:
+                if index.is_Symbol and not index.is_Dummy:
+                    self.lengths[index.name] = size[0]
+                    raise RestartError
             return sympy.ImmutableMatrix.eye(size[0])
         return self._filled(symbol.name, size)
 

@@ -36,6 +36,7 @@ from kenzan.reading._units import (
     without_differential,
 )
 
+_MOST_FACTORS, _MOST_OPERATORS = 100, 20
 _INFINITY = Node("name", r"\infty")
 _RENAMED = {"lg": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _UNKNOWN_FUNCTIONS = frozenset({r"\arg", r"\dim", r"\ker", r"\deg", r"\gcd"})
@@ -72,6 +73,11 @@ class Scopes(ABC):
         gaps = ["~", *node.text.split()] if node.kind == "factors" else ["~"]
         if words.OTHER_PRODUCTS.intersection(gaps):
             return opaque(node)
+        operators = sum(part.kind == "operator" for part in factors_of(node))
+        if len(gaps) > _MOST_FACTORS or operators > _MOST_OPERATORS:
+            raise UnreadError(
+                f"a term has over {_MOST_FACTORS} factors or {_MOST_OPERATORS} operators"
+            )
         units: Units = []
         for gap, factor in zip(gaps, factors_of(node), strict=True):
             last = units[-1].parts if units and gap == "~" else ()
@@ -296,7 +302,7 @@ class Scopes(ABC):
     def _argument_length(self, operator: Node, rest: Units) -> int:
         if is_prefix(rest[0]):
             if rest[0].first.text in words.FUNCTIONS:
-                return self._function(rest)[1]
+                return 1 + (self._argument_length(rest[0].first, rest[1:]) if rest[1:] else 0)
             return len(rest)
         stops = (
             i
