@@ -7,11 +7,13 @@ from random import Random
 import pytest
 import sympy
 from sympy import (
+    Basic,
     BlockMatrix,
     Determinant,
     Eq,
     Function,
     Ge,
+    ImmutableMatrix,
     Integral,
     Inverse,
     MatMul,
@@ -185,7 +187,7 @@ def test_shapes_fit_where_the_domain_makes_them():
 
 
 def test_an_inverse_that_only_one_side_needs_is_no_proof():
-    assert verdict(MatMul(A, A.I), ONE).verdict == "confirmed"
+    assert verdict(MatMul(A, A.I), ONE).verdict == "undecided"
     assert verdict(MatMul(A, A.I), ONE, invertible(A)).verdict == "proved"
 
 
@@ -203,7 +205,13 @@ def test_a_positive_definite_matrix_is_sampled_as_one():
 
 
 def test_an_integral_is_not_evaluated_as_if_its_variable_were_a_step():
-    assert verdict(MatrixIntegral(t**2 * x, SPAN), 9 * x).verdict in ("proved", "undecided")
+    assert verdict(MatrixIntegral(t**2 * x, SPAN), 9 * x).verdict in ("proved", "confirmed")
+    assert verdict(MatrixIntegral(t**2 * x, SPAN), 8 * x).verdict == "refuted"
+
+
+def test_blocks_that_do_not_fit_are_refuted_by_shape():
+    crooked = Basic.__new__(BlockMatrix, ImmutableMatrix([[A, x.T]]))
+    assert "shapes do not fit" in verdict(crooked, BlockMatrix([[A, x]])).evidence
 
 
 def test_equal_arguments_give_an_unknown_function_equal_values():

@@ -7,7 +7,7 @@ from kenzan._special import Phi
 from kenzan.calculus._control import ControlProblem
 from kenzan.calculus._gaussian import Gaussian, Lognormal
 from kenzan.calculus._ito import Diffusion
-from kenzan.calculus._operations import closed_form, limit, linearised, sole_root
+from kenzan.calculus._operations import closed_form, indicator, limit, linearised, sole_root
 from kenzan.calculus._pasting import Pasting, pasted_constants, smooth_pasting
 from kenzan.calculus._piecewise import Piece, minimiser, pieces
 
@@ -20,6 +20,7 @@ __all__ = [
     "Phi",
     "Piece",
     "closed_form",
+    "indicator",
     "limit",
     "linearised",
     "minimiser",

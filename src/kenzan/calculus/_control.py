@@ -11,7 +11,7 @@ from sympy import Expr, MatrixExpr
 from kenzan.calculus._ito import Diffusion
 from kenzan.calculus.matrices import derivative, expanded, jacobian, solve_linear
 from kenzan.errors import NoSolutionError
-from kenzan.prove._forms import differentiated
+from kenzan.prove._derivatives import differentiated
 from kenzan.prove._matrices.forms import Algebra
 from kenzan.prove._preparation import with_function
 

@@ -10,8 +10,9 @@ import sympy
 from sympy import Basic, Expr, Symbol, oo
 
 from kenzan._special import Phi
+from kenzan.calculus._operations import indicator
 from kenzan.calculus._piecewise import Piece, pieces
-from kenzan.errors import NoSolutionError
+from kenzan.errors import InputError, NoSolutionError
 from kenzan.prove._algebra import holds
 from kenzan.prove._preparation import as_sympy, conditions
 
@@ -32,6 +33,11 @@ class Gaussian:
     mean: Any
     deviation: Any
 
+    def __post_init__(self) -> None:
+        z = self.variable
+        if z.is_nonnegative or z.is_nonpositive or z.is_rational:
+            raise InputError(f"a normal variable takes every real value, so declare {z} just real")
+
     def expectation(self, expression: Any, domain: Sequence[Basic] = ()) -> Expr:
         """The mean of a function whose `pieces` are sums of terms c * z**n * exp(p*z).
 
@@ -42,7 +48,7 @@ class Gaussian:
 
     def probability(self, event: Basic, domain: Sequence[Basic] = ()) -> Expr:
         """The probability of a condition on the variable."""
-        return self.expectation(_indicator(event), domain)
+        return self.expectation(indicator(event), domain)
 
 
 @dataclass(frozen=True)
@@ -76,11 +82,7 @@ class Lognormal:
 
     def probability(self, event: Basic, domain: Sequence[Basic] = ()) -> Expr:
         """The probability of a condition on the variable."""
-        return self.expectation(_indicator(event), domain)
-
-
-def _indicator(event: Basic) -> Expr:
-    return sympy.Piecewise((1, sympy.And(*conditions(event))), (0, True))
+        return self.expectation(indicator(event), domain)
 
 
 def _log(end: Expr, known: Sequence[Basic]) -> Expr:

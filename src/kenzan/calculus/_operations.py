@@ -8,10 +8,14 @@ from sympy import Basic, Expr, Symbol
 
 from kenzan.errors import NoSolutionError
 from kenzan.prove._algebra import holds
+from kenzan.prove._binding import substituted
 from kenzan.prove._closed import closed
-from kenzan.prove._forms import differentiated, linear_terms
+from kenzan.prove._derivatives import differentiated
+from kenzan.prove._forms import linear_terms
 from kenzan.prove._limits import proved_limit
 from kenzan.prove._preparation import as_sympy, conditions
+
+_NOT_FINITE = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 
 
 def closed_form(expression: Expr, domain: Sequence[Basic] = ()) -> Expr:
@@ -29,6 +33,16 @@ def closed_form(expression: Expr, domain: Sequence[Basic] = ()) -> Expr:
             f"no closed form was found for {min(left, key=sympy.default_sort_key)}"
         )
     return result
+
+
+def indicator(condition: Any) -> Expr:
+    """1 where a condition holds, or each of several does, and 0 elsewhere.
+
+    >>> x = sympy.Symbol("x", real=True)
+    >>> indicator(x > 1)
+    Piecewise((1, x > 1), (0, True))
+    """
+    return sympy.Piecewise((1, sympy.And(*conditions(condition))), (0, True))
 
 
 def limit(
@@ -66,7 +80,10 @@ def linearised(expression: Expr) -> Expr:
         own, *ends = node.limits[-1]
         variable, terms = linear_terms(node)
         return sympy.Add(
-            *(a * node.func(kernel.subs(variable, own), (own, *ends)) for a, kernel in terms)
+            *(
+                a * node.func(substituted(kernel, {variable: own}), (own, *ends))
+                for a, kernel in terms
+            )
         )
 
     return as_sympy(expression).replace(
@@ -80,15 +97,25 @@ def sole_root(
 ) -> Expr:
     """The solution that is proved to meet `such_that`, where each other is proved not to.
 
-    The solutions are those that `sympy.solve` finds.
+    The candidates are those that `sympy.solve` finds. The chosen one is put back into the equation.
 
     >>> r, a = sympy.symbols("r a", real=True)
     >>> sole_root(r**2 - a, r, such_that=r > 0, domain=[a > 0])
     sqrt(a)
     """
     wanted, known = sympy.And(*conditions(such_that)), conditions(domain)
-    roots = sympy.solve(as_sympy(equation), unknown, check=False, simplify=False)
-    roots = [root for root in roots if not root.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)]
+    given = as_sympy(equation)
+    residual = given.lhs - given.rhs if isinstance(given, sympy.Eq) else given
+
+    def is_shown(kind: type, root: Expr) -> bool:
+        return holds(kind(residual.subs(unknown, root), 0, evaluate=False), known)
+
+    found = sympy.solve(residual, unknown, check=False, simplify=False)
+    roots = [
+        root
+        for root in found
+        if not root.has(*_NOT_FINITE) and root.is_real is not False and not is_shown(sympy.Ne, root)
+    ]
     meets = [wanted.subs(unknown, root) for root in roots]
     chosen = [root for root, test in zip(roots, meets, strict=True) if holds(test, known)]
     rejected = [test for test in meets if holds(sympy.Not(test), known)]
@@ -96,4 +123,6 @@ def sole_root(
         raise NoSolutionError(
             f"{len(roots)} solutions for {unknown}, and no single one was shown to meet {wanted}"
         )
+    if not is_shown(sympy.Eq, chosen[0]):
+        raise NoSolutionError(f"{chosen[0]} was not shown to solve the equation on the domain")
     return chosen[0]

@@ -8,7 +8,7 @@ from sympy import Eq, Expr, Symbol
 
 from kenzan.errors import InputError, NoSolutionError
 from kenzan.prove._algebra import holds
-from kenzan.prove._forms import differentiated
+from kenzan.prove._derivatives import differentiated
 from kenzan.prove._preparation import as_sympy
 
 

@@ -1,18 +1,23 @@
 """Closed forms of integrals and sums. Each is verified on the domain before it is used."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import TypeGuard
 
 import sympy
 from sympy import Basic, Eq, Expr, Gt, Lt, Ne, exp, oo
 from sympy.core.function import AppliedUndef
 from sympy.integrals.manualintegrate import manualintegrate
+from sympy.logic.boolalg import Boolean
 
 from kenzan._special import Phi
 from kenzan.prove._algebra import holds, is_ordered
-from kenzan.prove._defined import Conditions, gaps, is_continuous, ranges
+from kenzan.prove._binding import ACCUMULATIONS, is_definite, substituted
+from kenzan.prove._defined import Conditions, gaps, ranges
+from kenzan.prove._derivatives import is_continuous
 from kenzan.prove._forms import body_on_range, separated
 from kenzan.prove._limits import power_times_gaussian, proved_limit
+from kenzan.prove._series import known_series
 
 _X = sympy.Dummy("x", real=True)  # one variable for every kernel, so that results are reused
 _HIGHEST_DEGREE = 60
@@ -29,7 +34,7 @@ def _closed(node: Basic, domain: Conditions, finite_sums: bool) -> Basic:
     if not node.has(sympy.Integral, sympy.Sum) or isinstance(node, sympy.Derivative | sympy.Subs):
         return node
     if not isinstance(node, sympy.Integral | sympy.Sum):
-        return node.func(*(_closed(argument, domain, finite_sums) for argument in node.args))
+        return _rebuilt(node, [_closed(part, domain, finite_sums) for part in node.args], domain)
     if len(node.limits[-1]) != 3:
         return node
     low, high = (_closed(end, domain, finite_sums) for end in node.limits[-1][1:])
@@ -60,7 +65,40 @@ def _closed(node: Basic, domain: Conditions, finite_sums: bool) -> Basic:
     return sympy.Add(*done, node.func(sympy.Add(*rest), limits) if rest else 0)
 
 
-def _is_value(expression: Expr | None) -> bool:
+def _rebuilt(node: Basic, arguments: list[Basic], domain: Conditions) -> Basic:
+    """A node with new arguments, kept from cancelling a part that may have no value."""
+    new = node.func(*arguments)
+    if not isinstance(node, sympy.Add | sympy.Mul | sympy.Pow):
+        return new
+    kinds = (sympy.Pow, sympy.Function, *ACCUMULATIONS)
+    as_written = node.func(*arguments, evaluate=False)
+    if lost := as_written.atoms(*kinds) - new.atoms(*kinds):
+        needs = gaps(sympy.Tuple(*sympy.ordered(lost)), domain)
+        if needs and not set(needs) <= set(gaps(new, domain)):
+            return as_written
+    return new
+
+
+def closed_at(node: Basic, point: Mapping[Expr, Expr]) -> Basic:
+    """An expression that is equal at a point, whose numbers may settle a convergence."""
+    if not node.has(sympy.Integral, sympy.Sum):
+        return node
+    if not is_definite(node):
+        return _rebuilt(node, [closed_at(part, point) for part in node.args], ())
+    own = {symbol: point[symbol] for symbol in sympy.ordered(node.free_symbols & point.keys())}
+    there = tuple(Eq(symbol, value, evaluate=False) for symbol, value in own.items())
+    # Putting the numbers in could turn a term without a value into zero.
+    on_range = ranges(node, there, closed=not isinstance(node, sympy.Integral))
+    if any(_conditional_gaps(part, there + within) for _, part, within in on_range):
+        return node
+    return closed(substituted(node, own), ())
+
+
+def _conditional_gaps(expression: Expr, domain: Conditions) -> list[Basic]:
+    return [gap for gap in gaps(expression, domain) if isinstance(gap, Boolean)]
+
+
+def _is_value(expression: Expr | None) -> TypeGuard[Expr]:
     return expression is not None and not expression.has(oo, -oo, sympy.zoo, sympy.nan)
 
 
@@ -75,7 +113,7 @@ def _integral(kernel: Expr, x: Expr, low: Expr, high: Expr, domain: Conditions) 
     for primitive in _primitives(kernel, x, domain):
         if _is_primitive_everywhere(primitive, kernel, x, domain):
             ends = [
-                primitive.subs(x, end)
+                substituted(primitive, {x: end})
                 if end not in (oo, -oo)
                 else proved_limit(primitive, x, end, "+", domain)
                 for end in (high, low)
@@ -84,8 +122,9 @@ def _integral(kernel: Expr, x: Expr, low: Expr, high: Expr, domain: Conditions) 
             ends = [_end(primitive, x, high, low, domain), _end(primitive, x, low, high, domain)]
         else:
             continue
-        if all(map(_is_value, ends)):
-            return ends[0] - ends[1]  # type: ignore[operator]
+        upper, lower = ends
+        if _is_value(upper) and _is_value(lower):
+            return upper - lower
     return None
 
 
@@ -112,7 +151,7 @@ def _is_primitive_on_range(
 
 def _end(primitive: Expr, x: Expr, end: Expr, other: Expr, domain: Conditions) -> Expr | None:
     if end not in (oo, -oo) and not gaps(primitive, (*domain, Eq(x, end, evaluate=False))):
-        return primitive.subs(x, end)
+        return substituted(primitive, {x: end})
     if is_ordered(end, other, domain):
         return proved_limit(primitive, x, end, "+", domain)
     return proved_limit(primitive, x, end, "-", domain) if is_ordered(other, end, domain) else None
@@ -154,13 +193,28 @@ def _gaussian_primitive(k: int, a: Expr, b: Expr, x: Expr) -> Expr:
 
 def _suits_sympy(kernel: Expr) -> bool:
     is_concrete = not kernel.has(AppliedUndef, sympy.Integral, sympy.Sum, Phi)
-    return is_concrete and sympy.count_ops(kernel) <= _LARGEST_FOR_SYMPY
+    return is_concrete and _is_modest(kernel) and sympy.count_ops(kernel) <= _LARGEST_FOR_SYMPY
+
+
+def _is_modest(kernel: Expr) -> bool:
+    """SymPy would work through a power such as j**1000000 degree by degree."""
+    exponents = [power.exp for power in kernel.atoms(sympy.Pow) if power.exp.is_Rational]
+    return all(max(abs(exponent.p), exponent.q) <= _HIGHEST_DEGREE for exponent in exponents)
 
 
 def _sum(kernel: Expr, j: Expr, low: Expr, high: Expr, domain: Conditions) -> Expr | None:
-    """A sum whose partial sums telescope."""
-    if not _suits_sympy(kernel) or not low.is_integer:
+    if not low.is_integer:
         return None
+    is_plain = _is_modest(kernel) and is_continuous(kernel, j)
+    if high == oo and is_plain and (series := known_series(kernel, j, low)):
+        total, converges = series
+        if not gaps(sympy.Tuple(total, converges), domain) and holds(converges, domain):
+            return total
+    return _telescoped(kernel, j, low, high, domain) if _suits_sympy(kernel) else None
+
+
+def _telescoped(kernel: Expr, j: Expr, low: Expr, high: Expr, domain: Conditions) -> Expr | None:
+    """A sum by SymPy's partial sums, once their differences are proved to be its terms."""
     if high != oo and not (high.is_integer and is_ordered(low - 1, high, domain)):
         return None
     last = sympy.Dummy("m", integer=True)

@@ -6,9 +6,11 @@ import sympy
 from sympy import Abs, Eq, Expr, Rational, Symbol, oo
 
 from kenzan.errors import InputError
+from kenzan.prove._algebra import holds
+from kenzan.prove._binding import substituted, with_plain_binders
 from kenzan.prove._closed import closed
 from kenzan.prove._defined import Conditions
-from kenzan.prove._forms import differentiated
+from kenzan.prove._derivatives import differentiated
 from kenzan.prove._limits import proved_limit
 from kenzan.prove._relations import judge_relation, undecided
 from kenzan.prove._sampling import admits
@@ -19,6 +21,7 @@ from kenzan.verdicts import Judgement, Verdict
 _NEAR = Rational(1, 10**40)
 _TOLERANCE = Rational(1, 10**6)
 _LARGE = 50
+_EXP_LOG = {sympy.exp, sympy.log}
 
 
 def judge_limit(
@@ -30,11 +33,11 @@ def judge_limit(
         approaches = {"-" if to == oo else "+": sympy.sign(to) / _NEAR}
     else:
         approaches = {side: to + (_NEAR if side == "+" else -_NEAR) for side in sides}
+    expression = with_plain_binders(expression)
     judgements = [
         _from_one_side(printed, expression, x, to, side, near, domain)
         for side, near in approaches.items()
-        if not near.is_number or admits(x, near)
-        if not any(condition.subs(x, near) == sympy.false for condition in domain)
+        if not holds((sympy.Le if side == "+" else sympy.Ge)(x, to, evaluate=False), domain)
     ]
     if not judgements:
         return undecided(f"{x} cannot approach {to} within the domain")
@@ -45,14 +48,18 @@ def judge_limit(
 def _from_one_side(
     printed: Expr, expression: Expr, x: Symbol, to: Expr, side: str, near: Expr, domain: Conditions
 ) -> Judgement:
+    nearby = tuple(substituted(condition, {x: near}) for condition in domain)
+    if sympy.false in nearby or not (admits(x, near) if near.is_number else not x.is_integer):
+        return undecided(f"{x} was not seen to approach {to} within the domain")
     others = tuple(condition for condition in domain if not condition.has(x))
-    nearby = tuple(condition.subs(x, near) for condition in domain)
     expression = closed(differentiated(expression), domain)
     limit, method = proved_limit(expression, x, to, side, others), "limit by exact rules"
     is_sure = limit is not None
     if limit is None:
         limit, method = _by_sympy(expression, x, to, side), "limit by SymPy"
-        is_sure = expression.free_symbols | to.free_symbols <= {x}
+        # Its algorithm is a decision procedure only for exponentials and logarithms.
+        functions = {type(call) for call in expression.atoms(sympy.Function)}
+        is_sure = expression.free_symbols | to.free_symbols <= {x} and functions <= _EXP_LOG
     if limit is None:
         return undecided("no rule finds this limit")
     if not _is_approached(expression, limit, x, near, nearby):
@@ -64,7 +71,7 @@ def _from_one_side(
         judgement = _compared(printed, limit, nearby)
         is_sure = is_sure and judgement.verdict is Verdict.REFUTED
     if not is_sure and judgement.verdict is Verdict.REFUTED:
-        return undecided(f"SymPy's limit, {limit}, differs, but holds only for general parameters")
+        return undecided(f"SymPy's limit, {limit}, differs, but SymPy may have missed a case")
     if not is_sure and judgement.verdict is Verdict.PROVED:
         return replace(
             judgement, verdict=Verdict.CONFIRMED, evidence=f"{method}, approached on balls"
@@ -92,7 +99,7 @@ def _is_approached(
         error = Abs(expression - limit, evaluate=False)
         is_close = sympy.Le(error, _TOLERANCE * (1 + Abs(limit, evaluate=False)), evaluate=False)
     found = Search(is_close, domain, 6, is_edgy=False, fixed={x: near}).run()
-    return found.agreed > 0 and found.counterexample is None
+    return bool(found.agreed) and found.counterexample is None
 
 
 def _compared(printed: Expr, limit: Expr, domain: Conditions) -> Judgement:
@@ -100,8 +107,8 @@ def _compared(printed: Expr, limit: Expr, domain: Conditions) -> Judgement:
     if not any(infinite):
         return judge_relation(Eq, printed, limit, domain)
     # An infinite value is compared through a stand-in: its sign, against 0 for a finite one.
-    signs = (sympy.sign(side) if side in (oo, -oo) else sympy.S.Zero for side in (printed, limit))
-    judgement = judge_relation(Eq, *signs, domain)  # type: ignore[call-arg, arg-type]
+    left, right = (sympy.sign(side if side in (oo, -oo) else 0) for side in (printed, limit))
+    judgement = judge_relation(Eq, left, right, domain)
     if judgement.counterexample is None:
         return judgement
     values = replace(judgement.counterexample, printed=str(printed), derived=str(limit))

@@ -6,6 +6,7 @@ condition, or else a sum, integral or function that was not shown to exist.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import sympy
 from sympy import Basic, Expr, Ge, Gt, Ne
@@ -14,7 +15,8 @@ from sympy.logic.boolalg import Boolean
 
 from kenzan._special import Phi
 from kenzan.prove._algebra import holds, is_ordered
-from kenzan.prove._forms import body_on_range, elementary, partial_derivative
+from kenzan.prove._derivatives import NOT_REAL, is_continuous, partial_derivative
+from kenzan.prove._forms import body_on_range, elementary
 
 Conditions = tuple[Basic, ...]
 
@@ -22,25 +24,17 @@ _TOTAL = (
     *(sympy.exp, sympy.sin, sympy.cos, sympy.atan, sympy.asinh, Phi),
     *(sympy.Abs, sympy.Max, sympy.Min, sympy.floor, sympy.ceiling, AppliedUndef),
 )
-_JUMPING = (
-    sympy.Piecewise,
-    sympy.sign,
-    sympy.Heaviside,
-    sympy.floor,
-    sympy.ceiling,
-    sympy.binomial,
-)
-_NOT_REAL = (sympy.zoo, sympy.nan, sympy.I, sympy.oo, -sympy.oo)
 
 
 def gaps(expression: Basic, domain: Sequence[Basic]) -> list[Basic]:
     """What an expression needs beyond the domain, innermost first."""
-    found: list[Basic] = []
-    known = tuple(domain)
-    for need in dict.fromkeys(_needs(expression, known, set())):
-        if not (isinstance(need, Boolean) and holds(need, known)):
-            found.append(need)
-    return found
+    return list(_gaps(expression, tuple(domain)))
+
+
+@lru_cache(maxsize=4096)
+def _gaps(expression: Basic, domain: Conditions) -> Conditions:
+    needs = dict.fromkeys(_needs(expression, domain, set()))
+    return tuple(need for need in needs if not (isinstance(need, Boolean) and holds(need, domain)))
 
 
 def ranges(
@@ -53,45 +47,6 @@ def ranges(
     if isinstance(node, sympy.Integral) and not is_ordered(low, high, domain):
         reverse = sympy.Integral(node.function, *node.limits[:-1], (variable, high, low))
         yield body_on_range(reverse, closed=closed)
-
-
-def is_continuous(expression: Expr, variable: Expr) -> bool:
-    """Whether an expression is continuous in a variable wherever it has a value."""
-    parts = expression.atoms(*_JUMPING, sympy.Sum, sympy.Product)
-    return not any(_jumps(part, variable) for part in parts)
-
-
-def _jumps(node: Expr, variable: Expr) -> bool:
-    if isinstance(node, sympy.Piecewise):
-        return any(condition.has(variable) for _, condition in node.args)
-    if isinstance(node, sympy.Sum | sympy.Product):
-        ends = [end for limit in node.limits for end in limit[1:]]
-        return node.has(variable) and any(end.has(variable) or end.is_infinite for end in ends)
-    return bool(node.has(variable))
-
-
-def switches(expression: Basic) -> list[Expr]:
-    """The quantities at whose zeros an expression changes from one formula to another."""
-    found = [relation.lhs - relation.rhs for relation in expression.atoms(sympy.Rel)]
-    found += [node.args[0] for node in expression.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)]
-    for node in expression.atoms(sympy.Max, sympy.Min):
-        found += [a - b for place, a in enumerate(node.args) for b in node.args[:place]]
-    finite = {switch for switch in found if not switch.has(*_NOT_REAL)}
-    return sorted(finite, key=sympy.default_sort_key)
-
-
-def before_differentiating(expression: Basic) -> Basic:
-    """A stand-in that has a value only where what is differentiated has one, and has no kink."""
-    exists = sympy.Function("derivative")
-
-    def stand_in(node: sympy.Derivative) -> Expr:
-        kinks = [1 / switch for switch in switches(node.expr) if switch.has(*node.variables)]
-        return exists(node.expr, *kinks)
-
-    return expression.replace(
-        lambda node: isinstance(node, sympy.Derivative) and partial_derivative(node) is None,
-        stand_in,
-    )
 
 
 def _needs(node: Basic, domain: Conditions, seen: set[Basic]) -> Iterator[Basic]:
@@ -110,14 +65,17 @@ def _needs(node: Basic, domain: Conditions, seen: set[Basic]) -> Iterator[Basic]
         for argument in node.args:
             if not (isinstance(node, sympy.Rel) and argument in (sympy.oo, -sympy.oo)):
                 yield from _needs(argument, domain, seen)
-        yield from _own_needs(node)
+        yield from _own_needs(node, domain)
 
 
-def _own_needs(node: Basic) -> Iterator[Basic]:
+def _own_needs(node: Basic, domain: Conditions) -> Iterator[Basic]:
     if isinstance(node, sympy.Pow):
         yield from _power_needs(node.base, node.exp)
     elif isinstance(node, sympy.log | sympy.gamma):
-        yield Gt(node.args[0], 0, evaluate=False)
+        is_positive = Gt(node.args[0], 0, evaluate=False)
+        # Between its poles, the gamma function has values left of zero too.
+        is_exact = isinstance(node, sympy.log) or node.args[0].is_integer
+        yield is_positive if is_exact or holds(is_positive, domain) else node
     elif isinstance(node, sympy.asin | sympy.acos):
         yield Ge(1, node.args[0] ** 2, evaluate=False)
     elif isinstance(node, sympy.zeta) and len(node.args) == 1:
@@ -126,7 +84,7 @@ def _own_needs(node: Basic) -> Iterator[Basic]:
         n, k = node.args
         yield Ge(k, 0, evaluate=False) if k.is_integer and not n.is_nonnegative else sympy.true
         yield sympy.true if k.is_integer else node
-    elif node in _NOT_REAL or (
+    elif node in NOT_REAL or (
         isinstance(node, Expr)
         and node.args
         and not isinstance(node, (sympy.Add, sympy.Mul, *_TOTAL))
@@ -177,3 +135,12 @@ def _accumulation_needs(node: sympy.Sum | sympy.Integral, domain: Conditions) ->
     for variable, body, inside in ranges(node, domain, closed=True):
         for gap in gaps(body, domain + inside):
             yield node if gap.has(variable) else gap
+        if isinstance(node, sympy.Integral) and _may_be_unbounded(body, variable, domain + inside):
+            yield node
+
+
+def _may_be_unbounded(integrand: Expr, variable: Expr, domain: Conditions) -> bool:
+    """Whether a case's condition may be all that keeps the variable from a pole."""
+    cases = (part for part in integrand.atoms(sympy.Piecewise) if not is_continuous(part, variable))
+    values = sympy.Tuple(*(value for part in cases for value, _ in part.args))
+    return any(gap.has(variable) for gap in gaps(values, domain))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -33,9 +34,12 @@ def formula(value: Any) -> Formula | None:
         )
     if not isinstance(value, Basic | sympy.MatrixBase):
         return Formula(str(value), str(value))
-    value = _without_dummies(
-        sympy.ImmutableMatrix(value) if isinstance(value, sympy.Matrix) else value
-    )
+    return _printed(sympy.ImmutableMatrix(value) if isinstance(value, sympy.Matrix) else value)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _printed(value: Basic) -> Formula | None:
+    value = _without_dummies(value)
     size = sum(1 for _ in sympy.preorder_traversal(value))
     if size > _LARGEST_SHOWN:
         return formula(f"(an expression of {size:,} parts)")
@@ -78,7 +82,7 @@ def value_texts(left: Any, right: Any) -> tuple[str, str]:
     """Two values, exact or with enough digits to show that they differ. `None` has no value."""
     with certify.precision(4096):
         digits = 7
-        if left is not None and right is not None:
+        if left is not None and right is not None and not arb(left - right).contains(0):
             while digits < 1300 and arb(left).str(digits, radius=False) == arb(right).str(
                 digits, radius=False
             ):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -16,7 +15,19 @@ from kenzan import certify
 from kenzan._special import Phi
 from kenzan.certify import BALLS
 from kenzan.errors import PrecisionError
+from kenzan.prove._binding import body, free_symbols, is_definite, is_endless
 from kenzan.prove._forms import elementary
+
+__all__ = [
+    "COMPARISONS",
+    "Evaluator",
+    "NoValueError",
+    "Point",
+    "UnsupportedError",
+    "certain_sign",
+    "free_symbols",
+    "is_true",
+]
 
 Point = Mapping[Expr, Any]
 """Each symbol's value: a SymPy expression, or one of flint's numbers."""
@@ -165,41 +176,35 @@ class Evaluator:
         return fmpq(whole)
 
     def _accumulation(self, node: Any) -> Any:
-        *inner, (variable, *ends) = node.limits
-        if len(ends) != 2 or any(end.is_infinite for end in ends):
+        if not is_definite(node) or is_endless(node):
             raise UnsupportedError("a sum or integral over an infinite range has no closed form")
-        body = node.func(node.function, *inner) if inner else node.function
+        (variable, *ends), inside = node.limits[-1], body(node)
         low, high = map(self, ends)
         if isinstance(node, sympy.Integral):
-            return self._integral(body, variable, low, high)
+            return self._integral(inside, variable, low, high)
         if not (_is_integer(low) and _is_integer(high)) or high < low - 1:
             raise NoValueError
         self._terms_left[0] -= int(high - low) + 1
         if self._terms_left[0] < 0:
             raise UnsupportedError("a sum has too many terms")
         terms = (
-            Evaluator({variable: fmpq(index)}, self._context, self)(body)
+            Evaluator({variable: fmpq(index)}, self._context, self)(inside)
             for index in range(int(low), int(high) + 1)
         )
         return BALLS.fsum(terms) if isinstance(node, sympy.Sum) else BALLS.fprod(terms)
 
-    def _integral(self, body: Expr, variable: Expr, low: Any, high: Any) -> Any:
-        inputs = [low, high, *map(self, free_symbols(body) - {variable})]
+    def _integral(self, inside: Expr, variable: Expr, low: Any, high: Any) -> Any:
+        inputs = [low, high, *map(self, free_symbols(inside) - {variable})]
         if not all(isinstance(value, fmpq | arb) for value in inputs):
             raise UnsupportedError("an integral within an integral has no closed form")
 
         def integrand(value: Any, context: Any) -> Any:
             try:
-                return Evaluator({variable: value}, context, self)(body)
+                return Evaluator({variable: value}, context, self)(inside)
             except NoValueError:
                 raise certify.UndecidedError("the integrand has no value") from None
 
         return certify.integral(integrand, low, high)
-
-
-@lru_cache(maxsize=1 << 16)
-def free_symbols(node: Basic) -> frozenset[Expr]:
-    return frozenset(node.free_symbols)
 
 
 def _is_integer(value: Any) -> bool:

@@ -6,11 +6,10 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr, exp, log
 from sympy.codegen.cfunctions import expm1, log1p
-from sympy.core.function import AppliedUndef
 
 from kenzan._special import Phi
+from kenzan.prove._binding import body, free_symbols, substituted
 
-_BINDERS = (sympy.Sum, sympy.Integral, sympy.Product, sympy.Subs)
 _ELEMENTARY: dict[type, Any] = {
     expm1: lambda x: exp(x) - 1,
     log1p: lambda x: log(1 + x),
@@ -35,36 +34,6 @@ def elementary(node: Basic) -> Expr | None:
     return None if rule is None else rule(*node.args)
 
 
-def partial_derivative(node: Basic) -> tuple[Any, tuple[int, ...], tuple[Expr, ...]] | None:
-    """A derivative of an unknown function, as the function, the orders and the arguments."""
-    at = {}
-    if isinstance(node, sympy.Subs):
-        node, at = node.expr, dict(zip(node.variables, node.point, strict=True))
-    if not (isinstance(node, sympy.Derivative) and isinstance(node.expr, AppliedUndef)):
-        return None
-    arguments = node.expr.args
-    orders = [0] * len(arguments)
-    for variable, count in node.variable_count:
-        places = [place for place, argument in enumerate(arguments) if argument.has(variable)]
-        if len(places) != 1 or arguments[places[0]] != variable or not count.is_Integer:
-            return None
-        orders[places[0]] += int(count)
-    return node.expr.func, tuple(orders), tuple(a.subs(at, simultaneous=True) for a in arguments)
-
-
-@lru_cache(maxsize=4096)
-def differentiated(node: Basic) -> Basic:
-    """Carry out derivatives and the substitutions that follow them, but no sum or integral."""
-    if not node.has(sympy.Derivative, sympy.Subs):
-        return node
-    if isinstance(node, sympy.Derivative):
-        return sympy.diff(differentiated(node.expr), *node.variable_count)
-    if isinstance(node, sympy.Subs):
-        at = list(zip(node.variables, map(differentiated, node.point), strict=True))
-        return differentiated(node.expr).subs(at, simultaneous=len(at) > 1)
-    return node.func(*map(differentiated, node.args))
-
-
 @cache
 def _bound_variable(depth: int, is_index: bool) -> sympy.Dummy:
     return (
@@ -76,14 +45,6 @@ def _bound_variable(depth: int, is_index: bool) -> sympy.Dummy:
 def _depth(node: Basic) -> int:
     own = len(node.limits) if isinstance(node, sympy.Sum | sympy.Integral) else 0
     return own + max(map(_depth, node.args), default=0)
-
-
-def _body(node: sympy.Sum | sympy.Integral, variable: Expr) -> Expr:
-    """What the outermost sum or integral accumulates, in another variable."""
-    *inner, (own, *_) = node.limits
-    body = node.func(node.function, *inner) if inner else node.function
-    is_bound_again = any(own in part.variables for part in body.atoms(*_BINDERS))
-    return body.subs(own, variable) if is_bound_again else body.xreplace({own: variable})
 
 
 @lru_cache(maxsize=4096)
@@ -100,14 +61,14 @@ def body_on_range(
     within = sympy.Le if closed else sympy.Lt
     ends = [(low, variable), (variable, high)]
     inside = tuple(within(a, b, evaluate=False) for a, b in ends if sympy.oo not in (-a, b))
-    return variable, _body(node, variable), inside
+    return variable, substituted(body(node), {own: variable}), inside
 
 
 @lru_cache(maxsize=1024)
 def linear_terms(node: sympy.Sum | sympy.Integral) -> tuple[Expr, list[tuple[Expr, Expr]]]:
     """A sum's or integral's body as coefficients times kernels, in a canonical variable."""
     variable = _bound_variable(_depth(node), isinstance(node, sympy.Sum))
-    return variable, separated(_body(node, variable), variable)
+    return variable, separated(substituted(body(node), {node.limits[-1][0]: variable}), variable)
 
 
 def separated(expression: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:
@@ -122,7 +83,7 @@ def separated(expression: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:
 @lru_cache(maxsize=8192)
 def _terms(node: Expr, variable: Expr) -> list[tuple[Expr, Expr]]:
     one = sympy.S.One
-    if variable not in node.free_symbols:
+    if variable not in free_symbols(node):
         return [(node, one)]
     if isinstance(node, sympy.Add):
         return [term for part in node.args for term in _terms(part, variable)]

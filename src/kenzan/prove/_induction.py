@@ -5,7 +5,8 @@ from sympy import Eq, Expr, Ge, Symbol
 
 from kenzan.errors import InputError
 from kenzan.prove._algebra import holds
-from kenzan.prove._defined import Conditions
+from kenzan.prove._binding import substituted
+from kenzan.prove._defined import Conditions, gaps
 from kenzan.prove._relations import judge_relation
 from kenzan.prove._termwise import vanishes
 from kenzan.verdicts import Judgement
@@ -25,8 +26,8 @@ def judge_induction(
 
         def at(place: Expr, formula: sympy.Basic) -> sympy.Basic:
             if isinstance(formula, sympy.Rel):
-                return formula.func(*(side.subs(n, place) for side in formula.args), evaluate=False)
-            return formula.subs(n, place)
+                return formula.func(*(at(place, side) for side in formula.args), evaluate=False)
+            return substituted(formula, {n: place})
 
         # The symbol's own sign is a condition like any other.
         if n.is_nonnegative:
@@ -36,6 +37,8 @@ def judge_induction(
         error = relation.lhs - relation.rhs
         is_proved = (
             holds(at(m, relation), first)
+            # The step leans on the case before, so that must lie in the domain and have a value.
+            and not gaps(at(m, sympy.Tuple(*relation.args, *domain)), next_case)
             and all(holds(at(m, condition), next_case) for condition in known)
             and (
                 holds(at(m + 1, relation), (*next_case, at(m, relation)))

@@ -9,10 +9,13 @@ import sympy
 from sympy import Basic, Lambda
 from sympy.core.function import AppliedUndef
 
-from kenzan.prove._forms import differentiated, partial_derivative
+from kenzan.prove._binding import ACCUMULATIONS, is_endless
+from kenzan.prove._derivatives import differentiated, partial_derivative
 
 Instance = dict[tuple[Any, int], Lambda]
 """For each unknown function and its number of arguments, what it is."""
+
+_ASSUMPTIONS_MET = ("integer", "nonnegative", "nonpositive", "nonzero")
 
 
 def instances(expression: Basic) -> Iterator[Instance]:
@@ -21,12 +24,34 @@ def instances(expression: Basic) -> Iterator[Instance]:
     if not applied:
         yield {}
         return
+    if not all(map(_has_instances, applied)):
+        return
     orders = [partial_derivative(node) for node in expression.atoms(sympy.Derivative)]
     degree = max([2, *(sum(order[1]) for order in orders if order)])
     examples = {(node.func, len(node.args)): node for node in applied}
     for seed in count():
         random = Random(seed)
-        yield {key: _instance(node, degree, seed, random) for key, node in examples.items()}
+        chosen = {key: _instance(node, degree, seed, random) for key, node in examples.items()}
+        if seed % 3 == 1 and any(map(is_endless, expression.atoms(*ACCUMULATIONS))):
+            chosen = {key: _damped(chosen[key], node) for key, node in examples.items()}
+        yield chosen
+
+
+def _damped(instance: Lambda, node: Any) -> Lambda:
+    """A choice that decays, since a polynomial may diverge over an infinite range."""
+    decay = 1 if node.is_integer else sympy.exp(-sum(instance.variables) / sympy.Integer(3))
+    return Lambda(instance.variables, instance.expr * decay)
+
+
+def _has_instances(node: Any) -> bool:
+    """Whether an unknown function's assumptions all follow from those that `_instance` meets."""
+    met = {name: True for name in _ASSUMPTIONS_MET if getattr(node, f"is_{name}")}
+    plain = sympy.Dummy(real=True, **met)
+    return all(
+        getattr(plain, f"is_{name}") is fact
+        for name, fact in node.func.default_assumptions.items()
+        if fact is not None
+    )
 
 
 def _instance(node: Any, degree: int, seed: int, random: Random) -> Lambda:
@@ -39,13 +64,18 @@ def _instance(node: Any, degree: int, seed: int, random: Random) -> Lambda:
         if power <= degree or len(set(factors)) == 1
     ]
     if node.is_integer:
-        body = sympy.Add(*terms)
+        body = sympy.floor(sympy.Add(*terms))
     else:
         # Polynomials alone would satisfy some false statements, such as a quadrature rule's.
         wave = sympy.exp(sum(variables) / (4 * size + 3)) if seed % 3 == 2 and size else 0
         body = sympy.Add(*terms, wave) / 4
-    if node.is_nonnegative or node.is_nonpositive:
-        body = (body**2 + 1) * (1 if node.is_nonnegative else -1)
+    if node.is_nonnegative or node.is_nonpositive or node.is_nonzero:
+        if seed % 3 == 1 and not node.is_nonzero:
+            square = (body - body.xreplace(dict.fromkeys(variables, sympy.S.One))) ** 2
+        else:
+            square = body**2 + 1
+        is_negative = node.is_nonpositive or (not node.is_nonnegative and seed % 2)
+        body = sympy.S.Zero if node.is_zero else -square if is_negative else square
     return Lambda(tuple(variables), body)
 
 

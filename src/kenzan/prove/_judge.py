@@ -21,6 +21,8 @@ from kenzan.claims import (
     Trend,
 )
 from kenzan.errors import InputError
+from kenzan.prove._abbreviations import broken_assumptions, spelled
+from kenzan.prove._binding import with_plain_binders
 from kenzan.prove._convergence import judge_limit
 from kenzan.prove._defined import Conditions
 from kenzan.prove._display import formula
@@ -33,10 +35,11 @@ from kenzan.prove._preparation import (
     calls,
     check_symbols,
     conditions,
+    listed,
     with_function,
     written_out,
 )
-from kenzan.prove._relations import counted, judge_relation
+from kenzan.prove._relations import counted, judge_relation, undecided
 from kenzan.verdicts import Counterexample, Formula, Judgement, Verdict
 
 _WEAKEST_FIRST = (
@@ -46,7 +49,10 @@ _WEAKEST_FIRST = (
     Verdict.PROVED,
     Verdict.DEFINITION,
 )
+_ON_A_DOMAIN = (Identity, Inequality, Solution, Limit, Induction)
 _SIDES_OF_A_RELATION = ("left side", "right side")
+
+_Entries = dict[tuple[int, ...], Expr]
 
 
 def judge(statement: Statement) -> Judgement:
@@ -65,6 +71,8 @@ def judge(statement: Statement) -> Judgement:
     stated, omitted = conditions(statement.domain), conditions(statement.needs)
     domain = written_out(sympy.Tuple(*stated, *omitted), statement.where).args
     judgement = rule(statement, domain)
+    if isinstance(statement, _ON_A_DOMAIN):
+        judgement = _under_assumptions(statement, domain, judgement, rule)
     correction = judgement.correction
     if judgement.verdict is Verdict.REFUTED and statement.correction is not None:
         correction = judge(_corrected(statement))
@@ -77,6 +85,24 @@ def judge(statement: Statement) -> Judgement:
         needs=_shown(omitted),
         correction=correction,
     )
+
+
+def _under_assumptions(
+    statement: Statement,
+    domain: Conditions,
+    judgement: Judgement,
+    rule: Callable[[Any, Conditions], Judgement],
+) -> Judgement:
+    """A verdict stands only where each abbreviation has the assumptions of its symbol."""
+    if not (broken := list(broken_assumptions(statement, domain))):
+        return judgement
+    if judgement.verdict is not Verdict.REFUTED:
+        return replace(judgement, provided=judgement.provided + _shown(broken))
+    narrowed = rule(statement, domain + tuple(spelled(each, statement.where) for each in broken))
+    if narrowed.verdict is Verdict.REFUTED:
+        return narrowed
+    reason = f"it fails only where `where` breaks the assumption {formula(broken)}"
+    return replace(undecided(reason), printed=judgement.printed, derived=judgement.derived)
 
 
 def _shown(formulas: Sequence[Basic]) -> tuple[Formula, ...]:
@@ -134,9 +160,21 @@ def _entries(
         raise InputError(f"an identity compares expressions, and {value} is not one")
 
 
+def _aligned(side: _Entries, other: _Entries) -> _Entries:
+    """A 1×1 matrix as a scalar, or a row or a column as a list, if the other side is one."""
+    depth = min(map(len, other), default=0)
+    if len(side) != len(other) or min(map(len, side), default=0) <= depth:
+        return side
+    if depth == 0:
+        return dict(zip(other, side.values(), strict=True))
+    is_flat = depth == 1 and any(all(p[axis] == 1 for p in side) for axis in (0, 1))
+    return dict(zip(other, side.values(), strict=True)) if is_flat else side
+
+
 def _identity(statement: Identity, domain: Conditions) -> Judgement:
     sides = _prepared(statement, domain, statement.printed, statement.derived)
     printed, derived = (dict(_entries(side, not has_matrices(*sides))) for side in sides)
+    printed, derived = _aligned(printed, derived), _aligned(derived, printed)
     if printed.keys() != derived.keys():
         shapes = [
             "×".join(map(str, max(side, default=(0,)))) or "scalar" for side in (printed, derived)
@@ -149,23 +187,25 @@ def _identity(statement: Identity, domain: Conditions) -> Judgement:
         [
             (
                 f"entry {', '.join(map(str, place))}",
-                _later(Eq, printed[place], derived[place], domain),
+                _later(Eq, (printed[place], derived[place]), domain),
             )
             for place in printed
         ]
     )
 
 
-def _later(kind: type, *arguments: Any, **options: Any) -> Callable[[], Judgement]:
-    left, right, domain = arguments
+def _later(
+    kind: type, sides: Sequence[Expr], domain: Conditions, *, is_equation: bool = False
+) -> Callable[[], Judgement]:
+    left, right = sides
     rule = judge_matrices if has_matrices(left, right, *domain) else judge_relation
-    return lambda: rule(kind, left, right, domain, **options)
+    return lambda: rule(kind, left, right, domain, is_equation=is_equation)
 
 
 def _relations(given: Any, kind: type, example: str) -> list[sympy.Rel]:
     relations = [
         part
-        for each in as_sympy(given if isinstance(given, list | tuple) else [given]).args
+        for each in listed(given)
         for part in (each.args if isinstance(each, sympy.And) else [each])
     ]
     for relation in relations:
@@ -189,7 +229,7 @@ def _inequality(statement: Inequality, domain: Conditions) -> Judgement:
     relations = [
         (
             f"relation {place}",
-            _later(type(relation), *_prepared(statement, domain, *relation.args), domain),
+            _later(type(relation), _prepared(statement, domain, *relation.args), domain),
         )
         for place, relation in enumerate(_relations(statement.printed, sympy.Rel, "Gt"), start=1)
     ]
@@ -207,12 +247,16 @@ def _solution(statement: Solution, domain: Conditions) -> Judgement:
         if not calls(sympy.Tuple(*sides), statement.function):
             name = str(statement.function).partition("(")[0]
             raise InputError(f"equation {place} does not contain {name}")
+        if not has_matrices(*sides, body):
+            sides = list(map(with_plain_binders, sides))  # or they could catch the parameters
         sides = [with_function(side, statement.function, body) for side in sides]
         check_symbols(*sides, *domain)
-        relations.append((f"equation {place}", _later(Eq, *sides, domain, is_equation=True)))
+        relations.append((f"equation {place}", _later(Eq, sides, domain, is_equation=True)))
     named = formula(Eq(statement.function, as_sympy(solution), evaluate=False))
-    side = "printed" if solution is statement.printed else "derived"
-    return replace(_with_sides(_each(relations)), **{side: named})  # type: ignore[arg-type]
+    judgement = _with_sides(_each(relations))
+    if solution is statement.printed:
+        return replace(judgement, printed=named)
+    return replace(judgement, derived=named)
 
 
 def _limit(statement: Limit, domain: Conditions) -> Judgement:
@@ -252,11 +296,7 @@ def _all_of(statement: AllOf, domain: Conditions) -> Judgement:
         correction = part.correction
         return replace(
             part,
-            domain=[
-                *conditions(part.domain),
-                *conditions(statement.domain),
-                *conditions(statement.needs),
-            ],
+            domain=listed(part.domain) + listed(statement.domain) + listed(statement.needs),
             where={**statement.where, **part.where},
             correction=within(correction) if isinstance(correction, Statement) else correction,
         )

@@ -10,7 +10,9 @@ from sympy import Basic, Expr, oo
 
 from kenzan._special import Phi
 from kenzan.prove._algebra import holds
-from kenzan.prove._defined import Conditions, gaps, is_continuous
+from kenzan.prove._binding import is_endless, substituted
+from kenzan.prove._defined import Conditions, gaps
+from kenzan.prove._derivatives import is_continuous
 from kenzan.prove._forms import elementary, separated
 
 _MOST_DERIVATIVES = 6
@@ -24,9 +26,10 @@ def proved_limit(
     known = tuple(condition for condition in domain if not condition.has(variable))
     moving = sympy.Dummy("h", real=True)
     if to in (oo, -oo):
-        return _Limit(moving, known, None).of(expression.subs(variable, sympy.sign(to) * moving))
-    step = moving if side == "+" else -moving
-    return _Limit(moving, known, sympy.S.Zero).of(expression.subs(variable, to + step))
+        at, near = None, sympy.sign(to) * moving
+    else:
+        at, near = sympy.S.Zero, to + (moving if side == "+" else -moving)
+    return _Limit(moving, known, at).of(substituted(expression, {variable: near}))
 
 
 class _Limit:
@@ -61,8 +64,9 @@ class _Limit:
         there = (*self._domain, sympy.Eq(self._variable, 0))
         if not is_continuous(node, self._variable) or gaps(node, there):
             return None
-        infinite = [i for i in node.atoms(sympy.Integral) if sympy.Tuple(*i.limits).has(oo, -oo)]
-        return None if infinite else node.subs(self._variable, 0)
+        if any(map(is_endless, node.atoms(sympy.Integral))):
+            return None
+        return substituted(node, {self._variable: 0})
 
     def _by_derivatives(self, node: Expr) -> Expr | None:
         """L'Hôpital's rule, and the sign of a pole."""
@@ -124,7 +128,7 @@ class _Limit:
             )
         if node.is_Pow:
             sign = self._sign(parts[1]) if parts[0] == oo or parts[1].is_integer else None
-            return 0 * sympy.S.One if sign == -1 else oo if sign == 1 and parts[0] == oo else None
+            return sympy.S.Zero if sign == -1 else oo if sign == 1 and parts[0] == oo else None
         return None if isinstance(node, sympy.log) and parts[0] == -oo else node.func(*parts)
 
     def _by_terms(self, node: Expr) -> Expr | None:
@@ -151,10 +155,12 @@ class _Limit:
         return None
 
     def _growths(self, node: Expr) -> list[tuple[Expr, tuple[Expr, ...]]] | None:
-        terms = [
-            (a, _growth(kernel, self._variable)) for a, kernel in separated(node, self._variable)
-        ]
-        return None if any(growth is None for _, growth in terms) else terms  # type: ignore[return-value]
+        terms = []
+        for coefficient, kernel in separated(node, self._variable):
+            if (growth := _growth(kernel, self._variable)) is None:
+                return None
+            terms.append((coefficient, growth))
+        return terms
 
     def _compare(self, growth: tuple[Expr, ...], other: tuple[Expr, ...]) -> int | None:
         for mine, theirs in zip(growth, other, strict=True):

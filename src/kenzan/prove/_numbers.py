@@ -9,17 +9,20 @@ from typing import Any
 
 import sympy
 from flint import arb, fmpq
+from sympy.core.function import AppliedUndef
 
 from kenzan import certify
 from kenzan.claims import Quoted, Rounded, Trend
 from kenzan.errors import InputError, PrecisionError
-from kenzan.prove._closed import closed
-from kenzan.prove._defined import Conditions
+from kenzan.prove._binding import with_plain_binders
+from kenzan.prove._closed import closed, closed_at
+from kenzan.prove._defined import Conditions, gaps
+from kenzan.prove._derivatives import before_differentiating, differentiated, is_continuous
 from kenzan.prove._display import formula, number_text, value_text, value_texts
 from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError
-from kenzan.prove._forms import differentiated
 from kenzan.prove._preparation import as_sympy, written_out
 from kenzan.prove._relations import undecided
+from kenzan.prove._sampling import admits
 from kenzan.verdicts import Counterexample, Judgement, Verdict
 
 _BITS = 2048
@@ -33,6 +36,9 @@ def judge_quoted(statement: Quoted, domain: Conditions) -> Judgement:
     quoted = printed if isinstance(printed, Rounded) else Rounded(printed)
     inputs = {key: _exact(value) for key, value in statement.inputs.items()}
     boxes = {key: v.bounds for key, v in statement.inputs.items() if isinstance(v, Rounded)}
+    for key, value in inputs.items():
+        if isinstance(key, sympy.Symbol) and not admits(key, sympy.Rational(value)):
+            raise InputError(f"the input {key} = {number_text(value)} breaks {key}'s assumptions")
     if len(boxes) > _MOST_ROUNDED_INPUTS:
         raise InputError(f"at most {_MOST_ROUNDED_INPUTS} inputs can be rounded")
     try:
@@ -61,6 +67,10 @@ def _against_rounding(
     least, most = (pick(values, key=lambda value: arb(value).mid()) for pick in (min, max))
     spread = f"the rounded inputs give {_like(least, quoted)} to {_like(most, quoted)}"
     if least <= high and most >= low:
+        if not any(low <= value <= high for value in values) and _may_jump(
+            statement, inputs, boxes
+        ):
+            return undecided(f"{spread}, but perhaps not everything in between")
         return _confirmed(f"{_like(nominal, quoted)} at the printed inputs, but {spread}")
     if boxes and not statement.monotone:
         values = [_enclosure(statement, inputs, boxes)]
@@ -75,6 +85,21 @@ def _against_rounding(
     point = {str(key): number_text(value) for key, value in inputs.items()}
     mismatch = Counterexample(point=point, printed=quoted.text, derived=_like(nominal, quoted))
     return Judgement(verdict=Verdict.REFUTED, evidence=evidence, counterexample=mismatch)
+
+
+def _may_jump(
+    statement: Quoted, inputs: dict[Any, Fraction], boxes: dict[Any, tuple[Fraction, Fraction]]
+) -> bool:
+    """Whether a formula may have a jump or a pole within the rounding of its inputs."""
+    if not isinstance(statement.derived, sympy.Basic):
+        return False
+    within = [
+        kind(key, sympy.Rational(end), evaluate=False)
+        for key, value in inputs.items()
+        for kind, end in zip((sympy.Ge, sympy.Le), boxes.get(key, (value, value)), strict=True)
+    ]
+    expression = closed(_expression(statement), within)
+    return bool(gaps(expression, within)) or not all(is_continuous(expression, x) for x in boxes)
 
 
 def _confirmed(evidence: str) -> Judgement:
@@ -97,11 +122,21 @@ def _rational(number: Fraction) -> fmpq:
 def _value(statement: Quoted, inputs: Mapping[Any, Fraction]) -> Any:
     if callable(statement.derived) and not isinstance(statement.derived, sympy.Basic):
         return _ball(statement.derived(**{str(key): value for key, value in inputs.items()}))
-    return Evaluator({})(closed(_expression(statement).subs(inputs), ()))
+    point = {key: sympy.Rational(value) for key, value in inputs.items()}
+    expression = _expression(statement)
+    stand_in = before_differentiating(_as_written(statement))
+    there = [sympy.Eq(key, value, evaluate=False) for key, value in point.items()]
+    if stand_in.has(AppliedUndef) and gaps(closed(differentiated(stand_in), there), there):
+        raise UnsupportedError("a derivative was not shown to exist")
+    return Evaluator(point)(closed_at(expression, point))
+
+
+def _as_written(statement: Quoted) -> sympy.Expr:
+    return with_plain_binders(written_out(as_sympy(statement.derived), statement.where))
 
 
 def _expression(statement: Quoted) -> sympy.Expr:
-    expression = differentiated(written_out(as_sympy(statement.derived), statement.where))
+    expression = differentiated(_as_written(statement))
     if missing := sorted(map(str, expression.free_symbols - set(statement.inputs))):
         raise InputError(f"`inputs` gives no value to {', '.join(missing)}")
     return expression
@@ -145,6 +180,8 @@ def _like(value: Any, quoted: Rounded) -> str:
 def judge_trend(statement: Trend, domain: Conditions) -> Judgement:
     if statement.printed not in ("rises", "falls") or len(statement.at) < 2 or domain:
         raise InputError('a trend "rises" or "falls" along two or more points, and has no domain')
+    if any(one == other for one, other in pairwise(statement.at)):
+        raise InputError("a trend is taken along distinct points")
     direction = 1 if statement.printed == "rises" else -1
     with certify.precision(_BITS):
         values = [(point, _ball(statement.derived(point))) for point in statement.at]

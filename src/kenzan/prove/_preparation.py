@@ -11,7 +11,8 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from kenzan.errors import InputError
-from kenzan.prove._forms import partial_derivative
+from kenzan.prove._binding import bound_symbols, substituted
+from kenzan.prove._derivatives import partial_derivative
 from kenzan.prove._matrices.forms import Algebra
 from kenzan.prove._matrices.nodes import MatrixCall
 
@@ -37,9 +38,14 @@ def as_sympy(value: Any) -> Basic:
     return value
 
 
+def listed(given: Any) -> tuple[Basic, ...]:
+    """One formula, or a sequence of them, as a tuple."""
+    return tuple(as_sympy(given if isinstance(given, Sequence) else [given]).args)
+
+
 def conditions(given: Any) -> tuple[Basic, ...]:
     """A condition or a sequence of them, without those that SymPy found true already."""
-    parts = as_sympy(given if isinstance(given, Sequence) else [given]).args
+    parts = listed(given)
     for part in parts:
         if not isinstance(part, Boolean) or part.is_Symbol:
             raise InputError(f"{part} is not a condition such as x > 0")
@@ -50,9 +56,9 @@ def check_symbols(*formulas: Basic) -> None:
     """Refuse symbols that are not real numbers, and two that would print alike."""
     whole = sympy.Tuple(*formulas)
     symbols = {symbol for symbol in whole.free_symbols if isinstance(symbol, sympy.Symbol)}
-    for symbol in sorted(symbols, key=str):
+    for symbol in sorted(symbols | whole.atoms(AppliedUndef), key=str):
         is_complex = symbol.is_real is False or (symbol.is_complex and not symbol.is_real)
-        if is_complex or not symbol.is_commutative:
+        if is_complex or (symbol.is_Symbol and not symbol.is_commutative):
             raise InputError(f"the symbol {symbol} is not declared as a real number could be")
     functions = {node.func for node in whole.atoms(AppliedUndef)}
     matrices = whole.atoms(sympy.MatrixSymbol)
@@ -71,12 +77,22 @@ def written_out(formula: Basic, where: Mapping[Expr, Any]) -> Basic:
             if isinstance(key, AppliedUndef | MatrixCall):
                 formula = with_function(formula, key, meaning)
             elif getattr(key, "is_symbol", False):
-                formula = formula.xreplace({key: meaning})
+                # An abbreviation may stand for something in a bound variable, so it is put in as
+                # text would be. Only a bound variable of its own name is another thing.
+                formula = _unbound(formula, key).xreplace({key: meaning})
             else:
                 raise InputError(f"`where` defines symbols and functions, and {key} is neither")
         if formula == before:
             return formula
     raise InputError("the abbreviations in `where` are defined through one another")
+
+
+def _unbound(formula: Basic, symbol: Expr) -> Basic:
+    """The formula with another variable in each sum and integral that binds this symbol."""
+    if symbol not in bound_symbols(formula):
+        return formula
+    other = sympy.Dummy(symbol.name, **symbol.assumptions0)
+    return substituted(formula.xreplace({symbol: other}), {other: symbol})
 
 
 def calls(formula: Basic, function: Expr) -> bool:
@@ -114,8 +130,7 @@ def with_function(formula: Basic, function: Expr, body: Expr) -> Basic:
         return bool(node == function.func and len(arguments) == len(parameters))
 
     def applied(arguments: Sequence[Expr]) -> Expr:
-        at = dict(zip(parameters, arguments, strict=True))
-        return _renamed(body, sympy.Tuple(*arguments).free_symbols | set(parameters)).xreplace(at)
+        return substituted(body, dict(zip(parameters, arguments, strict=True)))
 
     def replaced(node: Basic) -> Basic:
         if not node.has(function.func):
@@ -134,18 +149,3 @@ def with_function(formula: Basic, function: Expr, body: Expr) -> Basic:
         return applied(arguments) if is_call(node.func, arguments) else node.func(*arguments)
 
     return replaced(formula)
-
-
-def _renamed(body: Basic, taken: set[Expr]) -> Basic:
-    """The body with fresh variables in those sums and integrals that could catch an argument."""
-
-    def fresh(node: Any) -> Basic:
-        *inner, (variable, *ends) = node.limits
-        inside = fresh(node.func(node.function, *inner)) if inner else node.function
-        new = sympy.Dummy(variable.name, **variable.assumptions0) if variable in taken else variable
-        return node.func(inside.subs(variable, new), (new, *ends))
-
-    return body.replace(
-        lambda node: isinstance(node, sympy.Sum | sympy.Integral) and len(node.limits[-1]) == 3,
-        fresh,
-    )

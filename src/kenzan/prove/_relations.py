@@ -4,22 +4,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import sympy
-from sympy import Basic, Expr
+from sympy import Basic, Eq, Expr
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from kenzan.prove._algebra import holds, unsettled_cases
+from kenzan.prove._binding import ACCUMULATIONS, is_endless
 from kenzan.prove._closed import closed
-from kenzan.prove._defined import Conditions, before_differentiating, gaps
+from kenzan.prove._defined import Conditions
 from kenzan.prove._display import formula
-from kenzan.prove._forms import differentiated
+from kenzan.prove._question import Question
 from kenzan.prove._search import Findings, Search
 from kenzan.prove._termwise import vanishes
 from kenzan.verdicts import Formula, Judgement, Verdict
 
 _SPOT_CHECKS = 8
 _SEARCH_POINTS = 160
-_LARGEST_FOR_SIMPLIFY = 60  # operations
+_LARGEST_FOR_SYMPY = 60  # operations
+# `simplify` gives these their general values, which can be wrong at particular points.
+_RISKY_TO_SIMPLIFY = (
+    *(sympy.Sum, sympy.Integral, sympy.Product, sympy.binomial),
+    *(sympy.Piecewise, sympy.floor, sympy.ceiling, sympy.sign, sympy.Heaviside),
+)
 
 _EXACT = "exact polynomial identity"
 _SIGNS = "exact sign analysis"
@@ -41,50 +47,30 @@ def judge_relation(
 
     `argument` is a further way to prove it, which returns the name of its method, or "".
     """
-    domain = tuple(closed(differentiated(condition), ()) for condition in domain)
-    sides = [closed(differentiated(side), domain) for side in (left, right)]
-    own = [_gaps(*pair, domain) for pair in zip((left, right), sides, strict=True)]
-    needed = list(dict.fromkeys(own[0] + own[1]))
-    where_defined = domain + _conditions(needed)
-
-    relation = kind(*sides, evaluate=False)
+    question = Question.of(kind, (left, right), domain)
+    relation, where_defined = question.relation, question.where_defined
     suspects = unsettled_cases(relation, where_defined)
-    method = "" if suspects else _EXACT if kind is sympy.Eq else _SIGNS
-    if (
-        not method
-        and kind is sympy.Eq
-        and relation.has(sympy.Sum)
-        and vanishes(sides[0] - sides[1], where_defined)
-    ):
-        method = "sums compared term by term, exactly"
+    method = _termwise(relation, where_defined) if suspects else _EXACT if kind is Eq else _SIGNS
     if argument is not None:
         method = argument(relation, where_defined) or method
-    lopsided = _lopsided(own, needed, domain, is_equation)
-    is_proved = bool(method) and lopsided is None
-    found = Search(relation, domain, _SPOT_CHECKS if is_proved else _SEARCH_POINTS, suspects).run()
-    if is_proved and not found.agreed and not found.counterexample:
-        found = Search(relation, domain, _SEARCH_POINTS).run()
+    lopsided = question.lopsided(is_equation)
+    found = _searched(question, suspects, is_proved=bool(method) and lopsided is None)
 
-    if found.counterexample and method:
-        return undecided(f"the exact test and the balls disagree, {found.counterexample}")
     if found.counterexample:
-        evidence = "the values differ at a point" if kind is sympy.Eq else "it fails at a point"
-        return Judgement(
-            verdict=Verdict.REFUTED, evidence=evidence, counterexample=found.counterexample
-        )
+        return _on_counterexample(question, found, has_proof=bool(method))
     if found.lopsided and not is_equation:
         return undecided(f"only one side has a value {found.lopsided}; narrow the domain")
     if not found.agreed:
         return undecided(_why_nothing(found))
 
+    if not any(map(question.covers, found.agreed)):
+        return undecided(f"no sampled point has what it needs: {formula(question.needed)}")
     method = method or _last_resort(relation, where_defined)
-    provided = _provisos(needed, relation)
+    provided = _provisos(question)
     if method and lopsided is None:
-        evidence = f"{method}, spot-checked at {counted(found.agreed, 'point')}"
+        evidence = f"{method}, spot-checked at {counted(len(found.agreed), 'point')}"
         return Judgement(verdict=Verdict.PROVED, evidence=evidence, provided=provided)
-    return replace(
-        _by_sampling(relation, where_defined, found, method, lopsided), provided=provided
-    )
+    return replace(_by_sampling(question, found, method, lopsided), provided=provided)
 
 
 def undecided(reason: str) -> Judgement:
@@ -95,39 +81,55 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def _gaps(original: Expr, resolved: Expr, domain: Conditions) -> list[Basic]:
-    found = gaps(resolved, domain)
-    if (stand_in := before_differentiating(original)) != original:
-        found += gaps(closed(differentiated(stand_in), domain), domain)
-    return found
+def _termwise(relation: sympy.Rel, domain: Conditions) -> str:
+    is_candidate = isinstance(relation, Eq) and relation.has(sympy.Sum)
+    is_proved = is_candidate and vanishes(relation.lhs - relation.rhs, domain)
+    return "sums compared term by term, exactly" if is_proved else ""
 
 
-def _conditions(needs: Sequence[Basic]) -> Conditions:
-    return tuple(need for need in needs if isinstance(need, Boolean))
+def _searched(question: Question, suspects: Sequence[Conditions], *, is_proved: bool) -> Findings:
+    """A spot check of what is proved, and a full search of anything else."""
+    relation, domain, guards = question.relation, question.domain, question.guards
+    # A power's conditions leave out a negative base with a whole exponent, which has a value.
+    suspects = [*suspects, *((~need,) for need in question.needed if isinstance(need, sympy.Or))]
+    if is_proved:
+        found = Search(relation, domain, _SPOT_CHECKS, suspects, guards).run()
+        if found.agreed or found.counterexample:
+            return found
+    suspects += _ties(relation)
+    return Search(relation, domain, _SEARCH_POINTS, suspects, guards, is_thorough=True).run()
 
 
-def _lopsided(
-    own: list[list[Basic]], needed: list[Basic], domain: Conditions, is_equation: bool
-) -> Basic | None:
-    """Something that one side needs and that the other side's having a value does not give."""
-    if is_equation:
-        return next((need for need in needed if not isinstance(need, Boolean)), None)
-    for mine, theirs in (own, own[::-1]):
-        for need in mine:
-            if need not in theirs and not (
-                isinstance(need, Boolean) and holds(need, domain + _conditions(theirs))
-            ):
-                return need
-    return None
+def _ties(relation: sympy.Rel) -> list[Conditions]:
+    """Where the sides of a strict relation are equal, which may be at irrational points alone."""
+    difference = relation.lhs - relation.rhs
+    is_strict = isinstance(relation, sympy.Gt | sympy.Lt | sympy.Ne)
+    if not is_strict or not difference.is_rational_function() or not _is_small(difference):
+        return []
+    factors = sympy.Mul.make_args(sympy.factor(difference.as_numer_denom()[0]))
+    bases = (factor.as_base_exp()[0] for factor in factors if factor.free_symbols)
+    return [(Eq(base, 0, evaluate=False),) for base in bases]
 
 
-def _provisos(needed: list[Basic], relation: sympy.Rel) -> tuple[Formula, ...]:
-    shown = [need if isinstance(need, Boolean) else f"{formula(need)} exists" for need in needed]
-    accumulations = relation.atoms(sympy.Integral, sympy.Sum)
-    if any(
-        node.has(AppliedUndef) and sympy.Tuple(*node.limits).has(sympy.oo, -sympy.oo)
-        for node in accumulations
-    ):
+def _is_small(expression: Expr) -> bool:
+    return bool(sympy.count_ops(expression) <= _LARGEST_FOR_SYMPY)
+
+
+def _on_counterexample(question: Question, found: Findings, *, has_proof: bool) -> Judgement:
+    example = found.counterexample
+    if has_proof and question.covers(found.point):
+        return undecided(f"the exact test and the balls disagree, {example}")
+    if question.doubt:
+        return undecided(f"it fails {example}, but {question.doubt}")
+    is_identity = isinstance(question.relation, Eq)
+    evidence = "the values differ at a point" if is_identity else "it fails at a point"
+    return Judgement(verdict=Verdict.REFUTED, evidence=evidence, counterexample=example)
+
+
+def _provisos(question: Question) -> tuple[Formula, ...]:
+    shown = [n if isinstance(n, Boolean) else f"{formula(n)} exists" for n in question.needed]
+    accumulations = question.relation.atoms(sympy.Integral, sympy.Sum)
+    if any(node.has(AppliedUndef) and is_endless(node) for node in accumulations):
         shown.append("the infinite integrals and sums of unknown functions converge")
     return tuple(text for need in shown if (text := formula(need)))
 
@@ -146,26 +148,25 @@ def _last_resort(relation: sympy.Rel, domain: Conditions) -> str:
         if is_new and holds(relation.func(*summed, evaluate=False), domain):
             return "telescoping sums and an exact test"
     difference = relation.lhs - relation.rhs
-    risky = (sympy.Sum, sympy.Integral, sympy.Piecewise, sympy.Product, sympy.floor, sympy.ceiling)
-    if (
-        isinstance(relation, sympy.Eq)
-        and not difference.has(*risky)
-        and sympy.count_ops(difference) <= _LARGEST_FOR_SIMPLIFY
-        and sympy.simplify(difference) == 0
-    ):
+    is_tame = isinstance(relation, Eq) and not difference.has(*_RISKY_TO_SIMPLIFY)
+    if is_tame and _is_small(difference) and sympy.simplify(difference) == 0:
         return "SymPy's simplify"
     return ""
 
 
 def _by_sampling(
-    relation: sympy.Rel, domain: Conditions, found: Findings, method: str, lopsided: Basic | None
+    question: Question, found: Findings, method: str, lopsided: Basic | None
 ) -> Judgement:
-    if not method and holds(sympy.Not(relation), domain):
+    if not method and holds(sympy.Not(question.relation), question.where_defined):
         return undecided("it is false, but by less than any precision tried could show")
-    if 2 * found.agreed < found.sampled and not method:
-        tally = f"{found.agreed} of {found.sampled}"
+    if not method and len(found.signs) > 1:
+        return undecided("either side can be the larger, so they may be equal in between")
+    # A point without an answer may be one at which a sum or an integral diverges.
+    may_diverge = lopsided is not None and lopsided.has(*ACCUMULATIONS)
+    if len(found.agreed) < found.sampled * (1 if may_diverge else 0 if method else 1 / 2):
+        tally = f"{len(found.agreed)} of {found.sampled}"
         return undecided(f"only {tally} sampled points gave an answer: {found.obstacle}")
-    evidence = f"true at {counted(found.agreed, 'sampled point')}"
+    evidence = f"true at {counted(len(found.agreed), 'sampled point')}"
     if method:
         what = f"{formula(lopsided)}{'' if isinstance(lopsided, Boolean) else ' exists'}"
         evidence += f"; proved wherever {what}, which was not shown of the whole domain"

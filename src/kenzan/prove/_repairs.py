@@ -17,8 +17,8 @@ from sympy.core.function import AppliedUndef
 from kenzan import certify
 from kenzan.errors import PrecisionError
 from kenzan.prove._closed import closed
+from kenzan.prove._derivatives import differentiated
 from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError
-from kenzan.prove._forms import differentiated
 from kenzan.prove._instances import instances, instantiated
 from kenzan.prove._relations import judge_relation
 from kenzan.prove._sampling import points, regions

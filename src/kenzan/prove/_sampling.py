@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -14,13 +14,26 @@ from sympy import Basic, Expr, Rational, Symbol
 
 from kenzan import certify
 from kenzan.errors import PrecisionError
-from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, free_symbols, is_true
+from kenzan.prove._binding import free_symbols, substituted
+from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, is_true
 
 Point = dict[Symbol, Expr]
 
 PLAIN = tuple(map(Fraction, ("1", "2", "3", "1/2", "5", "4", "3/2", "1/5", "7", "3/10", "5/2")))
-_EXTREME = tuple(Fraction(10) ** k * m for k in (-6, -3, -2, -1, 1, 2, 3, 6) for m in (1, 3))
-_EXTREME_INTEGERS = tuple(map(Fraction, (6, 8, 9, 10, 11, 12, 13, 16, 17, 20, 25, 31, 41, 64)))
+_STEPS = tuple(side * Fraction(1, 10**places) for places in (2, 9) for side in (1, -1))
+
+
+def _mostly_positive(values: Iterable[Fraction]) -> tuple[Fraction, ...]:
+    return tuple(side * value for value in values for side in (1, 1, -1))
+
+
+_ORDINARY = _mostly_positive(PLAIN)
+_EXTREME = _mostly_positive(
+    Fraction(10) ** k * m for k in (-6, -3, -2, -1, 1, 2, 3, 6) for m in (1, 3)
+)
+_EXTREME_INTEGERS = _mostly_positive(
+    map(Fraction, (6, 8, 9, 10, 11, 12, 13, 16, 17, 20, 25, 31, 41, 64))
+)
 _TRIES_PER_POINT = 6
 _TRIES_FOR_FIRST = 200
 
@@ -43,6 +56,8 @@ class Region:
     free: tuple[Symbol, ...]
     conditions: tuple[Basic, ...]
     solved: tuple[tuple[Symbol, Expr], ...] = ()
+    stated: tuple[Basic, ...] = ()
+    """The conditions before any equation was solved, since solving may cancel a pole."""
 
     def completed(self, point: Point) -> Point | None:
         """A point of the free symbols with the solved ones added, if it lies in the region."""
@@ -51,7 +66,18 @@ class Region:
         point = dict(point)
         for symbol, value in reversed(self.solved):
             point[symbol] = value.xreplace(point)
-        return point if all(admits(symbol, value) for symbol, value in point.items()) else None
+        if not all(admits(symbol, value) for symbol, value in point.items()):
+            return None
+        return point if all(_may_hold(condition, point) for condition in self.stated) else None
+
+
+def _may_hold(condition: Basic, point: Point) -> bool:
+    """Whether a condition has a value and is not false. Balls cannot show that two are equal."""
+    if not isinstance(condition, sympy.Rel):
+        return is_true(condition, point)
+    sides = (side for side in condition.args if not side.is_infinite)
+    exist = (sympy.Ge(sympy.Abs(side, evaluate=False), -1, evaluate=False) for side in sides)
+    return all(is_true(each, point) for each in exist) and not is_true(condition.negated, point)
 
 
 def regions(symbols: set[Symbol], conditions: Sequence[Basic]) -> list[Region]:
@@ -69,16 +95,12 @@ def _solved(region: Region) -> Iterator[Region]:
             free = tuple(other for other in region.free if other != symbol)
             for value in values:
                 try:
-                    conditions = tuple(condition.subs(symbol, value) for condition in others)
-                    # The equation's sides must have values, whatever was cancelled to solve it.
-                    sides = sympy.Tuple(*equation.args).subs(symbol, value)
+                    conditions = tuple(substituted(other, {symbol: value}) for other in others)
                 except TypeError:  # a comparison of what is not real
                     continue
-                exist = (
-                    sympy.Ge(sympy.Abs(side, evaluate=False), -1, evaluate=False) for side in sides
-                )
+                solved = (*region.solved, (symbol, value))
                 yield from _solved(
-                    Region(free, (*conditions, *exist), (*region.solved, (symbol, value)))
+                    Region(free, conditions, solved, region.stated or region.conditions)
                 )
             return
     yield region
@@ -150,8 +172,12 @@ def _draw(region: Region, marks: Sequence[Expr], is_plain: bool, random: Random)
         for mark in marks:
             if symbol in free_symbols(mark) and free_symbols(mark) <= known:
                 zeros.update(_zeros(mark, symbol, point))
+        tried = set()
         for value in _candidates(symbol, sorted(zeros), point, random.random() < daring, random):
-            point[symbol] = Rational(value.numerator, value.denominator)
+            if (ratio := value.as_integer_ratio()) in tried:
+                continue
+            tried.add(ratio)
+            point[symbol] = Rational(*ratio)
             if admits(symbol, point[symbol]) and all(
                 is_true(condition, point) for condition in due
             ):
@@ -167,27 +193,29 @@ def _candidates(
     def shuffled(values: Sequence[Fraction]) -> list[Fraction]:
         return random.sample(values, len(values))
 
-    def signed(values: Sequence[Fraction]) -> list[Fraction]:
-        return shuffled([*values, *values, *(-value for value in values)])
-
-    steps = (Fraction(1),) if symbol.is_integer else (Fraction(1, 100), Fraction(1, 10**9))
-    beside = [
-        _short(zero, zero + side * step) for zero in zeros for step in steps for side in (1, -1)
-    ]
-    if symbol.is_integer:
-        beside = [Fraction(math.floor(zero) + step) for zero in zeros for step in (-1, 0, 1, 2)]
-    between = [_short(low, high) for low, high in itertools.pairwise(zeros)]
+    between, beside = _near(tuple(zeros), bool(symbol.is_integer))
     extreme = _EXTREME_INTEGERS if symbol.is_integer else _EXTREME
-    groups = [shuffled(zeros), shuffled(between), shuffled(beside), signed(extreme)]
-    taken = {Fraction(value.p, value.q) for value in point.values()}
-    ordinary = sorted(signed(PLAIN), key=lambda value: abs(value) in taken)
+    groups = [zeros, between, beside, extreme]
     if is_daring:
         random.shuffle(groups)
-        yield from groups[0]
-    yield from dict.fromkeys(ordinary)
-    yield from shuffled(between + [Fraction(math.floor(z) + s) for z in zeros for s in (-2, 2)])
+        yield from shuffled(groups[0])
+    taken = {(abs(value.p), value.q) for value in point.values()}
+    ordinary = shuffled(_ORDINARY)
+    yield from sorted(
+        ordinary, key=lambda value: (abs(value.numerator), value.denominator) in taken
+    )
+    yield from shuffled([*between, *(Fraction(math.floor(z) + s) for z in zeros for s in (-2, 2))])
     for group in groups:
-        yield from group
+        yield from shuffled(group)
+
+
+@lru_cache(maxsize=4096)
+def _near(zeros: tuple[Fraction, ...], is_integer: bool) -> tuple[list[Fraction], list[Fraction]]:
+    """Short numbers between neighbouring zeros, and numbers just beside each."""
+    between = [_short(low, high) for low, high in itertools.pairwise(zeros)]
+    if is_integer:
+        return between, [Fraction(math.floor(z) + step) for z in zeros for step in (-1, 0, 1, 2)]
+    return between, [_short(zero, zero + step) for zero in zeros for step in _STEPS]
 
 
 def _short(one: Fraction, other: Fraction) -> Fraction:

@@ -13,16 +13,22 @@ from sympy.core.function import AppliedUndef
 
 from kenzan import certify
 from kenzan.errors import PrecisionError
-from kenzan.prove._closed import closed
-from kenzan.prove._defined import switches
+from kenzan.prove._algebra import holds
+from kenzan.prove._binding import free_symbols
+from kenzan.prove._closed import closed, closed_at
+from kenzan.prove._derivatives import switches
 from kenzan.prove._display import number_text, value_texts
-from kenzan.prove._evaluate import COMPARISONS, Evaluator, NoValueError, UnsupportedError
-from kenzan.prove._instances import described, instances, instantiated
+from kenzan.prove._evaluate import COMPARISONS, Evaluator, NoValueError, UnsupportedError, is_true
+from kenzan.prove._instances import Instance, described, instances, instantiated
 from kenzan.prove._sampling import PLAIN, Point, Region, ordered, points, regions
 from kenzan.verdicts import Counterexample
 
 _MOST_INSTANCES = 24
 _POINTS_PER_INSTANCE = 50
+_PATIENCE = 40  # points without one answer, for each instance
+_BITS = (256, 1024, 4096)
+_QUADRATURE = (96, 256)
+_CLOSE_QUADRATURE = (320,)
 
 
 class _Result(Enum):
@@ -37,12 +43,26 @@ class Findings:
     """What sampling showed."""
 
     sampled: int = 0
-    agreed: int = 0
+    agreed: list[Point] = field(default_factory=list)
     counterexample: Counterexample | None = None
     lopsided: Counterexample | None = None
     """A point where just one side has a value."""
     obstacle: str = ""
     """Why some point gave no answer."""
+    point: Point = field(default_factory=dict)
+    """Where the counterexample is."""
+    signs: set[bool] = field(default_factory=set)
+    """Whether the left side was the larger, at each point where the sides differ."""
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The relation's sides and guards, under one choice of the unknown functions."""
+
+    sides: list[Expr]
+    guards: list[Basic]
+    instance: Instance
+    needs_quadrature: bool
 
 
 @dataclass
@@ -53,66 +73,82 @@ class Search:
     domain: Sequence[Basic]
     effort: int
     suspects: Sequence[Sequence[Basic]] = ()
+    guards: Sequence[Basic] = ()
+    """Conditions without which a point says nothing, though both sides may seem to have a value."""
+    is_thorough: bool = False
+    """Whether there is no proof, so that a failure is looked for with every means."""
     is_edgy: bool = True
     fixed: Point = field(default_factory=dict)
     """Symbols that are not sampled, as expressions in those that are."""
     findings: Findings = field(default_factory=Findings)
 
     def run(self) -> Findings:
-        whole = sympy.Tuple(self.relation, *self.domain)
+        whole = sympy.Tuple(self.relation, *self.domain, *self.guards)
         wanted = max(1, self.effort // _POINTS_PER_INSTANCE) if whole.has(AppliedUndef) else 1
         share = self.effort // wanted
         for seed, instance in enumerate(islice(instances(whole), _MOST_INSTANCES)):
-            if seed >= wanted and self.findings.agreed >= min(share // 4, 12) + 1:
+            if seed >= wanted and len(self.findings.agreed) >= min(share // 4, 12) + 1:
                 break
             try:
                 domain = [instantiated(condition, instance) for condition in self.domain]
                 sides = [instantiated(side, instance) for side in self.relation.args]
+                guards = [instantiated(guard, instance) for guard in self.guards]
             except TypeError:  # the instance makes a compared quantity complex
                 continue
             sides = [closed(side, domain) if instance else side for side in sides]
-            for region, point in self._points(sides, domain, share, seed):
-                self._examine(sides, region, point, described(instance))
+            trial = _Trial(sides, guards, instance, sympy.Tuple(*sides).has(sympy.Integral))
+            for region, point, is_suspect in self._points(trial, domain, share, seed):
+                self._examine(trial, region, point, is_suspect)
                 if self.findings.counterexample:
                     return self.findings
+                if not self.findings.agreed and self.findings.sampled >= _PATIENCE * (seed + 1):
+                    break
         return self.findings
 
     def _points(
-        self, sides: list[Expr], domain: list[Basic], count: int, seed: int
-    ) -> Iterator[tuple[Region, Point]]:
-        both = sympy.Tuple(*sides, *self.fixed.values())
-        if both.has(sympy.Integral):
+        self, trial: _Trial, domain: list[Basic], count: int, seed: int
+    ) -> Iterator[tuple[Region, Point, bool]]:
+        both = sympy.Tuple(*trial.sides, *self.fixed.values())
+        if trial.needs_quadrature:
             count = min(count, max(3, count // 8))
-        symbols = both.free_symbols - set(self.fixed)
+        symbols = both.free_symbols.union(*map(free_symbols, trial.guards)) - set(self.fixed)
         domain = [condition for condition in domain if not condition.has(*self.fixed)]
         bases = {power.base for power in both.atoms(sympy.Pow) if not power.exp.is_nonnegative}
         landmarks = [*switches(both), *sorted(bases, key=sympy.default_sort_key)][:24]
+        if self.is_thorough and not isinstance(self.relation, sympy.Eq):
+            landmarks.append(trial.sides[0] - trial.sides[1])
         plain = max(2, count // 5) if self.is_edgy else count
         for region in regions(symbols, domain):
             for point in points(region, count, plain=plain, landmarks=landmarks, seed=seed):
-                yield region, point
+                yield region, point, False
         for case in self.suspects:
             if case and not sympy.Tuple(*case).has(AppliedUndef, sympy.Sum):
                 for region in regions(symbols, [*domain, *case]):
-                    for point in points(region, max(2, count // 8), plain=2, seed=seed):
-                        yield region, point
+                    for point in points(region, max(6, count // 8), plain=4, seed=seed):
+                        yield region, point, True
 
-    def _examine(
-        self, sides: list[Expr], region: Region, point: Point, chosen: dict[str, str]
-    ) -> None:
+    def _examine(self, trial: _Trial, region: Region, point: Point, is_suspect: bool) -> None:
         found = self.findings
         found.sampled += 1
-        result, values = self._compare(sides, point)
-        if result is _Result.HOLDS:
-            found.agreed += 1
+        result, values = self._compare(trial, point, self._ladder(trial))
+        if result is _Result.HOLDS and trial.needs_quadrature and self.is_thorough:
+            closer = None if found.agreed else self._compare(trial, point, _CLOSE_QUADRATURE)
+            if closer and closer[0] is _Result.FAILS:
+                result, values = closer
+        if result is _Result.UNKNOWN and is_suspect:
+            found.sampled -= 1  # it was chosen for being awkward
+        elif result is _Result.HOLDS:
+            found.agreed.append(point)
+            if isinstance(self.relation, sympy.Ne):
+                found.signs.add(bool(values[0] > values[1]))
         elif result is _Result.FAILS:
-            point, values = self._shortened(sides, region, point, values)
-            found.counterexample = _evidence(point, chosen, values)
+            found.point, values = self._shortened(trial, region, point, values)
+            found.counterexample = _evidence(found.point, trial.instance, values)
         elif result is _Result.ONE_SIDE_UNDEFINED and found.lopsided is None:
-            found.lopsided = _evidence(point, chosen, values)
+            found.lopsided = _evidence(point, trial.instance, values)
 
     def _shortened(
-        self, sides: list[Expr], region: Region, point: Point, values: Any
+        self, trial: _Trial, region: Region, point: Point, values: Any
     ) -> tuple[Point, Any]:
         """A counterexample with as many of its coordinates as possible replaced by plain ones."""
         plain = [Rational(value.numerator, value.denominator) for value in PLAIN]
@@ -120,22 +156,26 @@ class Search:
             for value in [] if point[symbol] in [*plain, 0] else [*plain[:4], -plain[0]]:
                 free = {other: point[other] for other in region.free}
                 if (moved := region.completed({**free, symbol: value})) is not None:
-                    result, there = self._compare(sides, moved)
+                    result, there = self._compare(trial, moved, self._ladder(trial))
                     if result is _Result.FAILS:
                         point, values = moved, there
                         break
         return point, values
 
-    def _compare(self, sides: list[Expr], point: Point) -> tuple[_Result, Any]:
-        ladder: tuple[int, ...] = (256, 1024, 4096)
-        if sympy.Tuple(*sides).has(sympy.Integral):
-            ladder = (96, 256)
-        elif self.findings.sampled <= 2:
-            ladder = ladder[-1:]  # a difference far below the usual precision shows here
+    def _ladder(self, trial: _Trial) -> tuple[int, ...]:
+        if trial.needs_quadrature:
+            return _QUADRATURE
+        if self.findings.sampled <= 2:
+            return _BITS[-1:]  # a difference far below the usual precision shows here
+        return _BITS[1:] if self.is_thorough else _BITS
+
+    def _compare(self, trial: _Trial, point: Point, ladder: tuple[int, ...]) -> tuple[_Result, Any]:
+        result, values = None, None
         for bits in ladder:
             with certify.precision(bits):
+                evaluator = Evaluator({**point, **self.fixed})
                 try:
-                    values = [self._value(side, {**point, **self.fixed}) for side in sides]
+                    values = [self._value(side, evaluator, point) for side in trial.sides]
                 except PrecisionError as error:
                     self.findings.obstacle = str(error)
                     continue
@@ -144,18 +184,32 @@ class Search:
                     break
                 result = self._judged(values, bits, is_last=bits == ladder[-1])
             if result is not None:
-                return result, values
-        return _Result.UNKNOWN, None
+                break
+        if result is None and values is not None and self._is_forbidden_tie(trial, point):
+            result = _Result.FAILS
+        if result in (_Result.HOLDS, _Result.FAILS) and not all(
+            is_true(guard, point) for guard in trial.guards
+        ):
+            self.findings.obstacle = "the formula may have no value there"
+            result = None
+        return result or _Result.UNKNOWN, values
 
-    def _value(self, side: Expr, point: Point) -> Any:
+    def _is_forbidden_tie(self, trial: _Trial, point: Point) -> bool:
+        """Whether the sides of a strict relation are exactly equal, which balls cannot show."""
+        if COMPARISONS[type(self.relation)](0, 0) or self.fixed:
+            return False
+        there = [sympy.Eq(symbol, value, evaluate=False) for symbol, value in point.items()]
+        is_short = all(abs(n.p) < 1000 and n.q < 1000 for n in sympy.Tuple(*there).atoms(Rational))
+        return is_short and holds(sympy.Eq(*trial.sides, evaluate=False), there)
+
+    def _value(self, side: Expr, evaluator: Evaluator, point: Point) -> Any:
         try:
             try:
-                return Evaluator(point)(side)
+                return evaluator(side)
             except UnsupportedError:
                 if self.fixed or not side.has(sympy.Integral, sympy.Sum):
                     raise
-                # Numbers may settle a convergence that the domain as a whole leaves open.
-                return Evaluator({})(closed(side.subs(point), ()))
+                return Evaluator(point)(closed_at(side, point))
         except NoValueError:
             return None
 
@@ -168,13 +222,17 @@ class Search:
         if isinstance(difference, fmpq) or difference.is_exact() or not difference.contains(0):
             return _Result.HOLDS if compare(difference, 0) else _Result.FAILS
         scale = max(abs(arb(left)).lower(), abs(arb(right)).lower(), arb(is_last))
+        if self.is_thorough and not is_last:
+            scale = min(scale, arb(1))  # large values must not hide a small difference
         self.findings.obstacle = "the sides could not be told apart"
         if compare(0, 0) and difference.rad() < scale * arb(2) ** -(bits * 2 // 3):
             return _Result.HOLDS
         return None
 
 
-def _evidence(point: Point, chosen: dict[str, str], values: Any) -> Counterexample:
+def _evidence(point: Point, instance: Instance, values: Any) -> Counterexample:
     printed, derived = value_texts(*values)
     coordinates = {symbol.name: number_text(point[symbol]) for symbol in ordered(set(point))}
-    return Counterexample(point={**coordinates, **chosen}, printed=printed, derived=derived)
+    return Counterexample(
+        point={**coordinates, **described(instance)}, printed=printed, derived=derived
+    )

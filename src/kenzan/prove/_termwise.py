@@ -7,6 +7,7 @@ import sympy
 from sympy import Basic, Dummy, Eq, Expr, Le, Sum
 
 from kenzan.prove._algebra import holds, is_ordered
+from kenzan.prove._binding import substituted
 from kenzan.prove._defined import Conditions
 from kenzan.prove._forms import body_on_range
 
@@ -24,7 +25,7 @@ class _Run:
     high: Expr
 
     def at(self, place: Expr) -> Expr:
-        return self.term.subs(self.index, place)
+        return substituted(self.term, {self.index: place})
 
     def moved(self, step: Expr) -> "_Run":
         return _Run(self.at(self.index - step), self.index, self.low + step, self.high + step)

@@ -7,6 +7,7 @@ from functools import lru_cache, reduce
 
 import sympy
 from sympy import Basic, Expr
+from sympy.logic.boolalg import BooleanFunction
 
 from kenzan.prove._algebra.charts import ANY, NONNEGATIVE, NONZERO, ZERO, Signs, plus, raised, times
 from kenzan.prove._algebra.conversion import Converter
@@ -113,9 +114,29 @@ def _structural_signs(node: Expr, convert: Converter) -> Signs:
 
 
 def _flattened(conditions: Sequence[Basic]) -> list[Basic]:
-    return [part for condition in conditions for part in sympy.And.make_args(condition)]
+    """The conjuncts, without each disjunction that one of them settles."""
+    plain = (each.to_nnf(simplify=False) if _is_guarded(each) else each for each in conditions)
+    parts = dict.fromkeys(part for each in plain for part in sympy.And.make_args(each))
+    return [
+        part
+        for part in parts
+        if not isinstance(part, sympy.Or)
+        or not any(parts.keys() >= set(sympy.And.make_args(option)) for option in part.args)
+    ]
 
 
+@lru_cache(maxsize=4096)
+def _is_guarded(condition: Basic) -> bool:
+    """Whether a compound condition may hold at a point where one of its parts has no value."""
+    if not isinstance(condition, BooleanFunction):
+        return False
+    return bool(condition.atoms(sympy.Function, sympy.Sum, sympy.Integral)) or not all(
+        power.base.is_positive or (power.exp.is_Integer and power.exp > 0)
+        for power in condition.atoms(sympy.Pow)
+    )
+
+
+@lru_cache(maxsize=4096)
 def _difficulty(condition: Basic) -> tuple[bool, int]:
     """Plain conditions go first, since converting the others may need them."""
     roots = [power for power in condition.atoms(sympy.Pow) if not power.exp.is_Integer]
@@ -141,6 +162,9 @@ def _assume_all(conditions: list[Basic], convert: Converter) -> bool:
 
 def _assume(condition: Basic, convert: Converter) -> bool:
     """Add a condition to the ring. `False` means that it contradicts the earlier ones."""
+    if isinstance(condition, sympy.Or) and _is_guarded(condition):
+        # Converting a part assumes that it has a value, so each is assumed on its own.
+        raise SplitError(*condition.args)
     if not isinstance(condition, sympy.Rel):
         return convert.truth(condition)
     difference, allowed = convert.comparison(condition)
@@ -178,26 +202,31 @@ def _eliminate(zero: Ratio, convert: Converter) -> None:
             convert.powers.decide(Ratio.of(factors[0]), ZERO)
         return
     for factor in factors:
-        present = variables(factor)
-        for index in present:
+        for index in variables(factor):
             symbol = ring.meanings[index]
             if not symbol.is_Symbol or factor.degrees()[index] != 1:
                 continue
-            if any(ring.meanings[other].has(symbol) for other in present if other != index):
-                continue
             constant, slope = coefficients(factor, index)
             if ring.signs(Ratio.of(slope)) <= NONZERO:
-                ring.plan.bindings[symbol] = ring.to_sympy(Ratio.of(-constant, slope))
-                raise RestartError
+                value = ring.to_sympy(Ratio.of(-constant, slope))
+                if not _leads_to(value, symbol, ring.plan):
+                    ring.plan.bindings[symbol] = value
+                    raise RestartError
+
+
+def _leads_to(value: Expr, symbol: Expr, plan: Plan) -> bool:
+    """Whether a value depends on a symbol, perhaps through those that are eliminated."""
+    earlier = (plan.bindings[each] for each in value.free_symbols if each in plan.bindings)
+    return value.has(symbol) or any(_leads_to(each, symbol, plan) for each in earlier)
 
 
 def _integral_signs(integral: Expr, conditions: Case) -> Signs:
     """An integral over a range that runs upwards has its integrand's sign, if that has one."""
     _, low, high = integral.limits[-1]
-    known = tuple(condition for condition in conditions if not condition.has(sympy.Integral))
+    variable, body, inside = body_on_range(integral, closed=False)
+    known = tuple(each for each in conditions if not each.has(sympy.Integral, variable))
     if not is_ordered(low, high, known):
         return ANY
-    _, body, inside = body_on_range(integral, closed=False)
     for direction in (1, -1):
         if holds(sympy.Ge(direction * body, 0, evaluate=False), known + inside):
             strict = is_ordered(low, high, known, strictly=True) and holds(

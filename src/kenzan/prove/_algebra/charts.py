@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from kenzan.prove._algebra.polynomials import (
     Polynomial,
@@ -58,8 +58,8 @@ def _squared(signs: Signs) -> Signs:
     return frozenset(map(abs, signs))
 
 
-def sign_of(number: object) -> Signs:
-    return ZERO if number == 0 else POSITIVE if number > 0 else NEGATIVE  # type: ignore[operator]
+def sign_of(number: fmpq | int) -> Signs:
+    return ZERO if number == 0 else POSITIVE if number > 0 else NEGATIVE
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +177,7 @@ class Chart:
             if strict and 0 in own:
                 own &= NONZERO
                 found.append(Fact(factor, own))
-            if len(power := raised(own, exponent)) == 1:
+            if (power := raised(own, exponent)) in (POSITIVE, NEGATIVE):
                 signs = times(signs, power)
             else:
                 rest.append(factor ** (1 if exponent % 2 else 2))

@@ -16,7 +16,9 @@ from kenzan.prove._algebra.charts import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, Z
 from kenzan.prove._algebra.polynomials import OutOfReachError, Ratio, variables
 from kenzan.prove._algebra.powers import SIGNS_OF_RELATION, Powers
 from kenzan.prove._algebra.ring import Ring
-from kenzan.prove._forms import differentiated, elementary, linear_terms, partial_derivative
+from kenzan.prove._binding import substituted
+from kenzan.prove._derivatives import differentiated, partial_derivative
+from kenzan.prove._forms import elementary, linear_terms
 
 _MOST_PEELED = 200
 
@@ -156,12 +158,10 @@ class Converter:
         if self.powers.decide(value, ZERO):
             return self.ring.number(int(self.powers.decide(power, ZERO)))
         size = self.powers.exp(power * self.powers.log(value))
-        if exponent.is_integer and self.powers.decide(value, NEGATIVE):
-            return size * self._alternating(exponent)
-        return size
+        return size * self._alternating(exponent) if self.powers.decide(value, NEGATIVE) else size
 
     def _alternating(self, exponent: Expr) -> Ratio:
-        """(-1)**exponent, for an integer exponent."""
+        """(-1)**exponent, which has a value only where the exponent is an integer."""
         terms = sympy.Add.make_args(sympy.expand(exponent))
         parts = [term.as_coeff_Mul() for term in terms]
         if not all(count.is_Integer and rest.is_integer for count, rest in parts):
@@ -232,7 +232,7 @@ class Converter:
         return self._atom(sympy.binomial, [n, k], sympy.binomial(n, k))
 
     def _circular(self, node: Expr) -> Ratio:
-        if (expanded := sympy.expand_trig(node)) != node:
+        if (expanded := sympy.expand_trig(node, deep=False)) != node:
             return self(expanded)
         (angle,) = node.args
         count = len(self.ring.meanings)
@@ -276,7 +276,8 @@ class Converter:
 
         def terms(first: Expr, count: int) -> Ratio:
             places = range(count) if count >= 0 else range(count, 0)
-            total = sum((self(kernel.subs(index, first + j)) for j in places), self.ring.number(0))
+            each = (self(substituted(kernel, {index: first + j})) for j in places)
+            total = sum(each, self.ring.number(0))
             return total if count >= 0 else -total
 
         def gap(end: Expr, other: Expr) -> int | None:

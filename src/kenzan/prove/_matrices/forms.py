@@ -8,9 +8,9 @@ from sympy import Basic, Dummy, Expr, MatrixExpr, MatrixSymbol, S
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from kenzan.prove._defined import gaps, switches
+from kenzan.prove._defined import gaps
+from kenzan.prove._derivatives import partial_derivative, switches
 from kenzan.prove._evaluate import UnsupportedError
-from kenzan.prove._forms import partial_derivative
 from kenzan.prove._matrices.accumulations import BOUND, Accumulation
 from kenzan.prove._matrices.nodes import (
     ACCUMULATIONS,

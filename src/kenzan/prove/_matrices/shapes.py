@@ -19,6 +19,11 @@ class MismatchError(Exception):
         super().__init__(what.format(*self.shapes))
 
 
+class SidesDifferError(MismatchError):
+    def __init__(self, left: Shape, right: Shape) -> None:
+        super().__init__("one side is {} and the other {}", left, right)
+
+
 def require_equal(first: Shape, second: Shape) -> None:
     if first != second:
         raise MismatchError("it adds {} and {}", first, second)

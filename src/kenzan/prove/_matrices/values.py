@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections.abc import Iterable
 from functools import reduce
 from random import Random
 from typing import Any
@@ -13,9 +14,9 @@ from sympy.core.function import AppliedUndef
 
 from kenzan.certify import BALLS, UndecidedError
 from kenzan.certify._matrices import Matrix
+from kenzan.prove._derivatives import partial_derivative
 from kenzan.prove._display import number_text
 from kenzan.prove._evaluate import Evaluator, NoValueError, Point, UnsupportedError
-from kenzan.prove._forms import partial_derivative
 from kenzan.prove._matrices.forms import assumptions_of
 from kenzan.prove._matrices.nodes import (
     ACCUMULATIONS,
@@ -30,7 +31,13 @@ from kenzan.prove._matrices.nodes import (
     Symmetric,
     has_matrices,
 )
-from kenzan.prove._matrices.shapes import chained, require_equal, require_scalar, require_square
+from kenzan.prove._matrices.shapes import (
+    MismatchError,
+    chained,
+    require_equal,
+    require_scalar,
+    require_square,
+)
 from kenzan.prove._sampling import admits
 
 _ENTRIES = (1, 2, 3, -1, -2, 0)
@@ -44,6 +51,14 @@ def _is_stepwise(node: Basic, variable: Expr) -> bool:
     if isinstance(node, MatrixCall) and node.argument == variable:
         return not node.order
     return node != variable and all(_is_stepwise(part, variable) for part in node.args)
+
+
+def _joined(blocks: list[list[Matrix]]) -> Matrix:
+    for row in blocks:
+        for block, top in zip(row, blocks[0], strict=True):
+            if block.shape != (place := (row[0].rows, top.cols)):
+                raise MismatchError("it puts {} where a block of {} belongs", block.shape, place)
+    return Matrix.of_blocks(blocks)
 
 
 class MatrixEvaluator(Evaluator):
@@ -85,24 +100,28 @@ class MatrixEvaluator(Evaluator):
         return super()._evaluate(node)
 
     def _accumulated(self, node: Any) -> Matrix:
-        """A sum, or an integral in which each unknown function is constant on each half."""
         (variable, *ends), *outer = node.limits
         values = tuple(map(self, ends))
         if outer or len(ends) != 2 or not all(isinstance(end, fmpq) for end in values):
             raise UnsupportedError("only single integrals and sums with exact ends are evaluated")
         low, high = (sympy.Rational(int(end.p), int(end.q)) for end in values)
-        if isinstance(node, MatrixSum | sympy.Sum):
-            if not (low.is_Integer and high.is_Integer and 0 <= high - low < 100):
-                raise UnsupportedError("a sum is empty or long")
-            places, weight = list(map(sympy.Integer, range(low, high + 1))), fmpq(1)
-        else:
-            if self._range not in (None, values) or not _is_stepwise(node.function, variable):
-                raise UnsupportedError("an integral among matrices cannot be evaluated")
-            self._range = values
-            self.drawn["each integrand"] = f"constant on each half of [{low}, {high}]"
-            places, weight = [(3 * low + high) / 4, (low + 3 * high) / 4], self((high - low) / 2)
-        terms = (self.matrix(node.function.xreplace({variable: place})) for place in places)
-        return reduce(operator.add, terms) * weight
+        if not isinstance(node, MatrixSum | sympy.Sum):
+            return self._integral_of_matrix(node.function, variable, low, high)
+        if not (low.is_Integer and high.is_Integer and 0 <= high - low < 100):
+            raise UnsupportedError("a sum is empty or long")
+        return self._total(node.function, variable, map(sympy.Integer, range(low, high + 1)))
+
+    def _integral_of_matrix(self, integrand: Expr, variable: Expr, low: Expr, high: Expr) -> Matrix:
+        """An integral in which each unknown function is constant on each half of the range."""
+        if self._range not in (None, (low, high)) or not _is_stepwise(integrand, variable):
+            raise UnsupportedError("an integral among matrices cannot be evaluated")
+        self._range = low, high
+        self.drawn["each integrand"] = f"constant on each half of [{low}, {high}]"
+        places = [(3 * low + high) / 4, (low + 3 * high) / 4]
+        return self._total(integrand, variable, places) * self((high - low) / 2)
+
+    def _total(self, term: Expr, variable: Expr, places: Iterable[Expr]) -> Matrix:
+        return reduce(operator.add, (self.matrix(term.xreplace({variable: at})) for at in places))
 
     def _matrix(self, node: MatrixExpr) -> Matrix:
         if isinstance(node, ACCUMULATIONS):
@@ -130,7 +149,7 @@ class MatrixEvaluator(Evaluator):
             case sympy.MatrixBase():
                 return Matrix([[self(entry) for entry in row] for row in node.tolist()])
             case sympy.BlockMatrix():
-                return Matrix.of_blocks([list(map(self.matrix, r)) for r in node.blocks.tolist()])
+                return _joined([list(map(self.matrix, row)) for row in node.blocks.tolist()])
         raise UnsupportedError(f"{type(node).__name__} cannot be evaluated")
 
     def _matrix_power(self, base: Matrix, exponent: Any) -> Matrix:

@@ -1,0 +1,112 @@
+"""Derivatives, and the jumps and kinks at which SymPy's rules for them are wrong."""
+
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
+
+from kenzan.prove._binding import is_definite, is_endless, substituted
+
+NOT_REAL = (sympy.zoo, sympy.nan, sympy.I, sympy.oo, -sympy.oo)
+_JUMPING = (
+    *(sympy.Piecewise, sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.binomial),
+    *(sympy.Sum, sympy.Product),
+)
+
+
+def partial_derivative(node: Basic) -> tuple[Any, tuple[int, ...], tuple[Expr, ...]] | None:
+    """A derivative of an unknown function, as the function, the orders and the arguments."""
+    if isinstance(node, sympy.Subs):
+        if (inner := partial_derivative(node.expr)) is None:
+            return None
+        at = dict(zip(node.variables, node.point, strict=True))
+        return inner[0], inner[1], tuple(substituted(argument, at) for argument in inner[2])
+    if not (isinstance(node, sympy.Derivative) and isinstance(node.expr, AppliedUndef)):
+        return None
+    arguments = node.expr.args
+    orders = [0] * len(arguments)
+    for variable, count in node.variable_count:
+        places = [place for place, argument in enumerate(arguments) if argument.has(variable)]
+        if len(places) != 1 or arguments[places[0]] != variable or not count.is_Integer:
+            return None
+        orders[places[0]] += int(count)
+    return node.expr.func, tuple(orders), arguments
+
+
+@lru_cache(maxsize=4096)
+def differentiated(node: Basic) -> Basic:
+    """Carry out derivatives and the substitutions that follow them, but no sum or integral.
+
+    A derivative that moves a jump within an integral is left, since Leibniz's rule misses it.
+    """
+    if not node.has(sympy.Derivative, sympy.Subs):
+        return node
+    if isinstance(node, sympy.Subs):
+        at = dict(zip(node.variables, map(differentiated, node.point), strict=True))
+        return substituted(differentiated(node.expr), at)
+    if not isinstance(node, sympy.Derivative):
+        return node.func(*map(differentiated, node.args))
+    result = differentiated(node.expr)
+    for variable, count in node.variable_count:
+        if not count.is_Integer:
+            return node
+        for _ in range(count):
+            if _moves_a_jump(result, variable):
+                return node
+            result = result.diff(variable)
+    return result
+
+
+def _moves_a_jump(expression: Expr, variable: Expr) -> bool:
+    return any(
+        _jumps(part, variable) and any(_jumps(part, own) for own in integral.variables)
+        for integral in expression.atoms(sympy.Integral)
+        for part in integral.function.atoms(*_JUMPING)
+    )
+
+
+def is_continuous(expression: Expr, variable: Expr) -> bool:
+    """Whether an expression is continuous in a variable wherever it has a value."""
+    return not any(_jumps(part, variable) for part in expression.atoms(*_JUMPING))
+
+
+def _jumps(node: Expr, variable: Expr) -> bool:
+    if isinstance(node, sympy.Piecewise):
+        return any(condition.has(variable) for _, condition in node.args)
+    if isinstance(node, sympy.Sum | sympy.Product):
+        ends = sympy.Tuple(*(end for limit in node.limits for end in limit[1:]))
+        return node.has(variable) and (is_endless(node) or ends.has(variable))
+    return bool(node.has(variable))
+
+
+def switches(expression: Basic) -> list[Expr]:
+    """The quantities at whose zeros an expression changes from one formula to another."""
+    found = [relation.lhs - relation.rhs for relation in expression.atoms(sympy.Rel)]
+    found += [node.args[0] for node in expression.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)]
+    for node in expression.atoms(sympy.Max, sympy.Min):
+        found += [a - b for place, a in enumerate(node.args) for b in node.args[:place]]
+    finite = {switch for switch in found if not switch.has(*NOT_REAL)}
+    return sorted(finite, key=sympy.default_sort_key)
+
+
+@lru_cache(maxsize=4096)
+def before_differentiating(expression: Basic) -> Basic:
+    """A stand-in that has a value only where what is differentiated has one, and has no kink."""
+    exists = sympy.Function("derivative")
+
+    def stand_in(node: sympy.Derivative) -> Expr:
+        variables = [variable for variable, _ in node.variable_count]
+        kinks = switches(node.expr)
+        for integral in filter(is_definite, node.expr.atoms(sympy.Integral)):
+            own, *ends = integral.limits[-1]
+            if node.derivative_count != 1 or not is_continuous(integral.function, own):
+                within = switches(integral.function)
+                kinks += [substituted(switch, {own: end}) for switch in within for end in ends]
+        return exists(node.expr, *(1 / kink for kink in kinks if kink.has(*variables)))
+
+    return expression.replace(
+        lambda node: isinstance(node, sympy.Derivative) and partial_derivative(node) is None,
+        stand_in,
+    )
