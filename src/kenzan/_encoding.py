@@ -13,7 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LINE_END = re.compile("\r+\n|\r")
-_JAPANESE_RUN = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+")
+_JAPANESE_RUN = re.compile("(?<![A-Za-z])[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]++(?![A-Za-z])")
 _SAMPLE = 4096
 
 
@@ -60,6 +60,6 @@ def _decoded(data: bytes, codec: str) -> str | None:
 
 
 def _is_japanese(text: str) -> bool:
-    """Western accents misread as Shift-JIS give lone ideographs; Japanese comes in runs."""
+    """Western accents misread as Shift-JIS give ideographs within words; Japanese has runs."""
     in_runs = sum(len(run) for run in _JAPANESE_RUN.findall(text) if len(run) > 1)
     return 2 * in_runs > sum(not character.isascii() for character in text)

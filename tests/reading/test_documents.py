@@ -147,6 +147,7 @@ def test_a_bad_file_is_refused(read, content, cause):
         *(("α × β\n保険", codec) for codec in ("utf-8", "utf-8-sig", "utf-16", "utf-32")),
         *(("The α of a fund\n", codec) for codec in ("utf-16-le", "utf-16-be")),
         ("保険料は $α×2$\nである", "shift_jis"),
+        ("Les intérêts: $2 × 3$\n", "cp1252"),
         ("Les intérêts créés: $2×3$, “naïve”\n", "cp1252"),
     ],
 )

@@ -179,7 +179,7 @@ def _may_be_a_relation(trial: Trial, mend: Mend) -> bool:
     changed = _factors(edit.old) ^ _factors(edit.new)
     if trial.model.matrices and edit.kind == "symbol" and edit.old.kind not in _NAMED:
         return True  # the two may commute
-    if trial.model.matrices and edit.kind != "sign" and _shows_size(trial.sides):
+    if trial.model.matrices and edit.kind != "sign" and _shows_size(trial):
         return True  # a letter may be the size of a matrix, which the model has chosen
     if trial.model.matrices and _means(edit.whole) != _means(trial.sides[mend.side]):
         return True  # here an expectation is not even known to be linear
@@ -230,8 +230,9 @@ def _may_be_a_relation(trial: Trial, mend: Mend) -> bool:
     return not (is_plain and edit.old in walk(trial.sides[1 - mend.side]))
 
 
-def _shows_size(sides: tuple[Node, ...]) -> bool:
-    nodes = (node for side in sides for node in walk(side))
+def _shows_size(trial: Trial) -> bool:
+    trees = (*trial.sides, *(rule.right for rule in trial.model.used))
+    nodes = (node for tree in trees for node in walk(tree))
     return any(node.kind == "abs" or node.text in ("tr", "det") for node in nodes)
 
 

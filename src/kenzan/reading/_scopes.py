@@ -125,7 +125,7 @@ class Scopes(ABC):
                     return count
             return 0
         index = index_of(operator)
-        if operator.text not in (r"\sum", r"\lim") or index.kind != "name":
+        if operator.text not in {r"\sum", r"\lim", *words.EXTREMA} or index.kind != "name":
             return 0
         count = 0
         for place, term in enumerate(later, start=1):
