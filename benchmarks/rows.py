@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from itertools import product
 from typing import Any
 
 from benchmarks.processes import ROOT, Run, python, work
@@ -20,18 +21,21 @@ def identities(options: Namespace) -> list[Line]:
     papers = sorted(path.parent.name for path in ROOT.glob("derivations/*/__init__.py"))
 
     def decided(side: str) -> tuple[list[dict[str, Any]], Side]:
-        def one(paper: str) -> Run:
-            return work("identities", "decide", side, paper, str(options.cap), str(options.every))
+        def one(paper: str, share: int) -> Run:
+            chosen = options.cap, options.every * options.jobs, options.every * share
+            return work("identities", "decide", side, paper, *map(str, chosen))
 
+        # Each paper is shared out, as most of the baseline's time can lie in one of them.
         with ThreadPoolExecutor(options.jobs) as pool:
-            runs = list(pool.map(one, papers))
+            shares = product(papers, range(options.jobs))
+            runs = [job.result() for job in [pool.submit(one, *share) for share in shares]]
         results = [result for run in runs for result in run.output]
         return results, Side({"all": _total(results)}, max(run.peak_bytes for run in runs))
 
     (ours, our_side), (theirs, their_side) = decided("kenzan"), decided("simplify")
     shared = [pair for pair in zip(ours, theirs, strict=True) if pair[1]["decided"]]
     lost = [our["label"] for our, _ in shared if not our["decided"]]
-    capped = sum(result["seconds"] >= options.cap for result in theirs)
+    capped = sum(result["capped"] for result in theirs)
     note = (
         f"Of {len(ours)} identities, Kenzan decides {sum(our['decided'] for our in ours)}."
         f" `simplify` decides {len(shared)}, and reaches its cap on {capped}. On those that it"

@@ -32,11 +32,11 @@ def _within(statement: Statement, label: str) -> Iterator[tuple[str, Identity]]:
             yield from _within(replace(part, domain=domain, where=where), f"{label}: {title}")
 
 
-def _identities(name: str, step: int) -> list[tuple[str, Identity]]:
+def _identities(name: str, chosen: slice) -> list[tuple[str, Identity]]:
     claims = [claim for paper in load(locate(name)) for claim in paper._claims]
     found = [
         identity
-        for claim in claims[::step]
+        for claim in claims[chosen]
         for identity in _within(claim.build(), f"{name} {claim.label}, {claim.title}")
     ]
     # Neither side may profit from what the derivations have already asked.
@@ -81,16 +81,16 @@ def _capped(decide: Callable[[Identity], bool], identity: Identity, cap: float) 
     try:
         signal.setitimer(signal.ITIMER_PROF, cap)
         decided = decide(identity)
+        return {"decided": decided, "capped": False, "seconds": time.thread_time() - start}
     except _Overrun:
-        decided = False
+        return {"decided": False, "capped": True, "seconds": cap}
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
-    return {"decided": decided, "seconds": min(time.thread_time() - start, cap)}
 
 
-def decide(side: str, paper: str, cap: str, step: str) -> list[dict[str, Any]]:
+def decide(side: str, paper: str, cap: str, step: str, first: str = "0") -> list[dict[str, Any]]:
     method = {"kenzan": _by_kenzan, "simplify": _by_simplify}[side]
     return [
         {"label": label, **_capped(method, identity, float(cap))}
-        for label, identity in _identities(paper, int(step))
+        for label, identity in _identities(paper, slice(int(first), None, int(step)))
     ]
