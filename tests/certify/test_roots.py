@@ -17,6 +17,7 @@ from kenzan.certify import (
     root,
     system_root,
 )
+from kenzan.certify._roots import remembered
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 
 
@@ -136,3 +137,11 @@ def test_a_system_covers_a_ball_parameter():
 def test_a_near_miss_is_no_root_of_a_system(gap):
     with pytest.raises(PrecisionError), precision(100):
         system_root(lambda x: [(x - 1) * (x - 1) + exact(gap)], lambda x: [[2 * x - 2]], [3.3])
+
+
+def test_a_remembered_function_tells_a_ball_from_a_wider_one():
+    calls = []
+    double = remembered(lambda x: calls.append(x) or 2 * x)
+    points = [1, arb(1), arb(1, 1), arb(1, 2)]
+    assert [str(double(x)) for x in points * 2] == [str(2 * x) for x in points * 2]
+    assert len(calls) == len(points)

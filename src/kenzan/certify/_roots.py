@@ -36,6 +36,25 @@ def _sample(f: _Function, x: Any) -> _Sample:
     return _Sample(to_ball(x), value)
 
 
+def remembered(f: _Function) -> _Function:
+    """`f`, for one precision, with a memory of its values.
+
+    `root` returns to the ends that `bracket` found, and its caller to the root.
+    """
+    known: dict[Any, Any] = {}
+
+    def function(x: Any) -> Any:
+        x = BALLS.convert(x)
+        if type(x) is arb and not x.is_finite():
+            return f(x)
+        key = (x.mid().man_exp(), x.rad().man_exp()) if type(x) is arb else (x.p, x.q)
+        if key not in known:
+            known[key] = f(x)
+        return known[key]
+
+    return function
+
+
 def root(f: _Function, low: Any, high: Any, *, derivative: _Function | None = None) -> Any:
     """Enclose a root of `f` between `low` and `high`, at the working precision.
 

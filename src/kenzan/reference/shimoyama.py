@@ -13,6 +13,7 @@ from flint import fmpq
 
 from kenzan import certify
 from kenzan.certify import BALLS
+from kenzan.certify._roots import remembered
 from kenzan.certify._taylor import geometric_sum
 from kenzan.errors import NoSolutionError
 from kenzan.generated import shimoyama as derived
@@ -219,6 +220,7 @@ def fair_barrier(
 
     # Dividends fall strictly as the barrier rises, so the root is the only one. They fall almost
     # exponentially, so their logarithm suits the secant method.
+    @remembered
     def excess(distance: Any) -> Any:
         return BALLS.log(_dividends(weights, 0, distance, theta, 1, 0) / fair)
 

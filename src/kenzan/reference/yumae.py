@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 from kenzan.certify import BALLS, bracket, root
+from kenzan.certify._roots import remembered
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 from kenzan.generated import yumae as generated
 from kenzan.reference._arguments import Real
@@ -248,6 +249,7 @@ def _solve(policy: _Policy, mu: Any, sigma: Any, target_return: Any) -> _Riskles
         return _Riskless(policy, problem.headroom)
     _check_price_of_risk(problem.xi, policy.T, side)
 
+    @remembered
     def per_unit_ell(k: Any) -> Any:
         return generated.price_and_gain(
             k, -side, problem.b, problem.xi, policy.T, policy.r_f, ctx=BALLS

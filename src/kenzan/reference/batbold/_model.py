@@ -11,6 +11,7 @@ from flint import arb, fmpq
 
 from kenzan.certify import BALLS, UndecidedError, precision, root
 from kenzan.certify._riccati import Riccati, is_stable, stabilising_solution
+from kenzan.certify._roots import remembered
 from kenzan.errors import InputError, NoSolutionError
 from kenzan.generated import batbold as generated
 from kenzan.reference._arguments import Matrix, Real, Vector
@@ -84,8 +85,12 @@ class Model:
         F, Q = self.call(generated.covariance_equation)
         return stabilising_solution(Riccati(F, F * 0, Q))
 
-    def coefficients(self, g1: Any) -> dict[str, Any]:
+    @cached_property
+    def coefficients(self) -> Callable[[Any], dict[str, Any]]:
         """a and A at a trial g1, with the rest of what the equation for g1 takes."""
+        return remembered(self._coefficients)
+
+    def _coefficients(self, g1: Any) -> dict[str, Any]:
         A = stabilising_solution(Riccati(*self.call(generated.riccati_terms, g1=g1)))
         a = self.call(generated.linear_coefficient, g1=g1, A=A)
         return {"g1": g1, "a": a, "A": A, "C": self.covariance}

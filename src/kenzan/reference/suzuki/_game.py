@@ -16,6 +16,7 @@ from typing import Any
 import flint
 
 from kenzan.certify import BALLS, UndecidedError, bracket, root
+from kenzan.certify._roots import remembered
 from kenzan.errors import NoSolutionError
 from kenzan.reference.suzuki._contract import ONE, ZERO, Contract
 from kenzan.reference.suzuki._curves import CurveAbove, CurveBelow, Dip
@@ -138,6 +139,7 @@ def _first_touch(
 
     The family's parameter runs from `start` towards an infinity, or to the end `towards`.
     """
+    shoot = remembered(shoot)
 
     def clearance(parameter: Any) -> Any:
         return shoot(parameter).clearance
