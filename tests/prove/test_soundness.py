@@ -154,10 +154,13 @@ def inequality_case(seed, *, is_judged):
     goal = random.choice([sympy.Gt, sympy.Ge, sympy.Ge, sympy.Ne])(left, 0, evaluate=False)
 
     is_inside, is_met = truth(domain, symbols), truth([goal], symbols)
-    is_false = any(is_inside(p) and not is_met(p) for p in product(*map(GRID.get, symbols)))
+    grid = list(product(*map(GRID.get, symbols)))
+    is_false = any(is_inside(point) and not is_met(point) for point in grid)
     is_shown = holds(goal, domain)
     assert not (is_false and is_shown), (seed, goal, domain)
     kind = "false inequality" if is_false else "inequality true on the grid"
+    if not any(map(is_inside, grid)):
+        kind = "inequality whose domain misses the grid"
     if not is_judged:
         return kind, "shown by holds" if is_shown else "not shown by holds"
     judgement = judge(Inequality(printed=goal, domain=domain))

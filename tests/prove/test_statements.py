@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 from sympy import (
+    Derivative,
     Eq,
     Function,
     Gt,
@@ -66,6 +67,7 @@ OSCILLATOR = Eq(V(x).diff(x, 2), -(a**2) * V(x))
 RENEWAL = Eq(V(x), 1 + Integral(a * V(x - t), (t, 0, x)))
 SUM_OF_SQUARES = Sum(k**2, (k, 1, n))
 SHIFTED = Sum(f(k + 1), (k, 1, n)) - Sum(f(k), (k, 1, n + 1))
+GEOMETRIC = Sum(x**k, (k, 0, oo))
 ROUNDED_INPUT = {x: Rounded("1.4")}
 
 CASES = {
@@ -105,6 +107,16 @@ CASES = {
         "refuted",
         Identity(printed=Sum(x**k / factorial(k), (k, 1, oo)), derived=exp(x)),
     ),
+    "geometric series": (
+        "proved",
+        Identity(printed=GEOMETRIC, derived=1 / (1 - x), domain=[x > -1, x < 1]),
+    ),
+    "geometric series anywhere": ("undecided", Identity(printed=GEOMETRIC, derived=1 / (1 - x))),
+    "derivative off its kink": (
+        "confirmed",
+        Identity(printed=Derivative(abs(x), x) ** 2, derived=1),
+    ),
+    "tie at an irrational point": ("refuted", Inequality(printed=Gt((x**2 - 2) ** 2, 0))),
     "p-series": ("proved", Identity(printed=Sum(k ** (-1 - a), (k, 1, oo)), derived=zeta(1 + a))),
     "number": ("confirmed", Quoted(printed="3.142", derived=pi)),
     "number, cut off": ("refuted", Quoted(printed="3.141", derived=pi)),
@@ -156,6 +168,18 @@ def test_verdict(verdict, statement):
 def test_methods_are_named():
     assert "induction" in judge(CASES["induction"][1]).evidence
     assert "term by term" in judge(CASES["termwise"][1]).evidence
+
+
+@pytest.mark.parametrize(
+    "gap", [1, Rational(1, 10**60), Rational(1, 10**400)], ids=["1", "1e-60", "1e-400"]
+)
+def test_counterexample_shows_only_right_digits_and_enough_of_them(gap):
+    sides = exp(a) * pi, exp(a) * pi + gap
+    example = judge(Identity(printed=sides[0], derived=sides[1])).counterexample
+    assert example.printed != example.derived
+    for side, text in zip(sides, (example.printed, example.derived), strict=True):
+        low, high = (Rational(end) for end in Rounded(text).bounds)
+        assert low <= side.subs(a, Rational(example.point["a"])).evalf(600) <= high
 
 
 def test_needs_are_shown_apart_from_the_domain():

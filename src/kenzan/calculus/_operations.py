@@ -70,6 +70,8 @@ def limit(
 def linearised(expression: Expr) -> Expr:
     """Split integrals and sums and take their constants out, so that equal ones cancel.
 
+    The parts of a convergent integral may diverge. A claim that keeps such a part is not proved.
+
     >>> x, a = sympy.symbols("x a", real=True)
     >>> f = sympy.Function("f")
     >>> linearised(sympy.Integral(sympy.exp(a + x) * f(x), (x, 0, 1)))

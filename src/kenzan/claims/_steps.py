@@ -38,14 +38,15 @@ def derivation(function: Callable[P, T]) -> Callable[P, T]:
     It is computed on first use and then remembered, and every claim that uses it shows its steps.
     """
 
-    @functools.cache
-    def computed(*args: Any, **kwargs: Any) -> tuple[T, Record]:
+    def recorded(*args: Any, **kwargs: Any) -> tuple[T, Record]:
         with recording() as steps:
             return function(*args, **kwargs), steps
 
+    computed: Callable[..., tuple[T, Record]] = functools.cache(recorded)
+
     @functools.wraps(function)
     def replayed(*args: P.args, **kwargs: P.kwargs) -> T:
-        result, steps = computed(*args, **kwargs)  # type: ignore[arg-type]
+        result, steps = computed(*args, **kwargs)
         for text, formula in steps:
             step(text, formula)
         return result

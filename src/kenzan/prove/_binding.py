@@ -30,8 +30,10 @@ def body(node: Any) -> Expr:
     return node.func(node.function, *node.limits[:-1]) if len(node.limits) > 1 else node.function
 
 
-def bound_symbols(formula: Basic) -> set[Expr]:
-    return {limit[0] for node in formula.atoms(*ACCUMULATIONS) for limit in node.limits}
+@lru_cache(maxsize=1 << 16)
+def bound_symbols(node: Basic) -> frozenset[Expr]:
+    own = [limit[0] for limit in node.limits] if isinstance(node, ACCUMULATIONS) else []
+    return frozenset(own).union(*map(bound_symbols, node.args))
 
 
 def substituted(node: Basic, values: Mapping[Expr, Any]) -> Basic:

@@ -13,7 +13,7 @@ from sympy import Basic
 from kenzan import certify
 from kenzan.verdicts import Formula
 
-_LARGEST_TYPESET = 300  # operations; a larger formula is no easier to read in two dimensions
+_LARGEST_TYPESET = 600  # parts; a larger formula is no easier to read in two dimensions
 _LARGEST_SHOWN = 20_000
 _LONGEST_EXACT = 60  # bits
 
@@ -43,13 +43,15 @@ def _printed(value: Basic) -> Formula | None:
     size = sum(1 for _ in sympy.preorder_traversal(value))
     if size > _LARGEST_SHOWN:
         return formula(f"(an expression of {size:,} parts)")
+    fits = size <= _LARGEST_TYPESET
+    order = None if fits else "none"  # sorting the terms is most of what a large formula costs
     if isinstance(value, sympy.Rel):
-        text = f"{value.lhs} {'=' if value.rel_op == '==' else value.rel_op} {value.rhs}"
+        left, right = (sympy.sstr(side, order=order) for side in value.args)
+        text = f"{left} {'=' if value.rel_op == '==' else value.rel_op} {right}"
     else:
-        text = str(value)
-    fits = size <= 2 * _LARGEST_TYPESET
+        text = sympy.sstr(value, order=order)
     typeset = sympy.pretty(value, use_unicode=True, num_columns=96) if fits else text
-    return Formula(text, typeset, sympy.latex(value))
+    return Formula(text, typeset, sympy.latex(value, order=order))
 
 
 def _without_dummies(expression: Basic) -> Basic:

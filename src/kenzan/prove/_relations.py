@@ -94,7 +94,8 @@ def _searched(question: Question, suspects: Sequence[Conditions], *, is_proved: 
     suspects = [*suspects, *((~need,) for need in question.needed if isinstance(need, sympy.Or))]
     if is_proved:
         found = Search(relation, domain, _SPOT_CHECKS, suspects, guards).run()
-        if found.agreed or found.counterexample:
+        is_empty = not found.sampled and holds(sympy.false, domain)
+        if found.agreed or found.counterexample or is_empty:
             return found
     suspects += _ties(relation)
     return Search(relation, domain, _SEARCH_POINTS, suspects, guards, is_thorough=True).run()

@@ -221,7 +221,8 @@ def _near(zeros: tuple[Fraction, ...], is_integer: bool) -> tuple[list[Fraction]
 def _short(one: Fraction, other: Fraction) -> Fraction:
     """A short decimal in the middle half between two numbers."""
     middle, margin = (one + other) / 2, abs(other - one) / 4
-    places = -len(str(int(margin))) - 1
+    # Start a little short of the margin's own size, which is near what is needed.
+    places = math.floor(math.log10(margin.denominator) - math.log10(margin.numerator)) - 3
     while abs(round(middle, places) - middle) > margin:
         places += 1
     return round(middle, places)

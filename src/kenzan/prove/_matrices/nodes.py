@@ -1,6 +1,7 @@
 """What SymPy's matrix expressions lack: scalars, symmetry, unknown functions and misprints."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -14,11 +15,15 @@ from kenzan.errors import InputError
 
 def has_matrices(*formulas: Basic) -> bool:
     """Whether the formulas hold matrix algebra, beyond tables of scalar entries."""
-    return any(
+    return any(_has_matrices(sympy.sympify(each, strict=True)) for each in formulas)
+
+
+@lru_cache(maxsize=1 << 16)
+def _has_matrices(node: Basic) -> bool:
+    return (
         isinstance(node, Scalar | sympy.Trace | sympy.Determinant)
         or (isinstance(node, MatrixExpr) and not isinstance(node, sympy.MatrixBase))
-        for formula in formulas
-        for node in sympy.preorder_traversal(formula)
+        or any(map(_has_matrices, node.args))
     )
 
 
