@@ -1,7 +1,8 @@
 """The pricing equation, from Itô's formula, and its reduction to z = x/y."""
 
-from sympy import Eq, Expr, Function, Piecewise, Rational, S, collect, expand, symbols
+from sympy import Eq, Expr, Function, Rational, S, collect, expand, symbols
 
+from kenzan.calculus import indicator
 from kenzan.claims import Identity, derivation, step
 
 from .model import (
@@ -80,7 +81,7 @@ def diffusion_term() -> Identity:
 @paper.claim("Section 2", "The pricing equation: the terms in w_x, w_y and w")
 def lower_order_terms() -> Identity:
     """The bonus is paid for x > y in (2) and for x ≥ y here. The assets spend no time at x = y."""
-    where_funded, where_short = (Piecewise((1, side), (0, True)) for side in (x >= y, x < y))
+    where_funded, where_short = (indicator(side) for side in (x >= y, x < y))
     return Identity(
         printed=r * x * price.diff(x)
         + (delta * x * where_funded + C * y) * price.diff(y)

@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, Function, Integral, Max, Piecewise, dsolve, exp, expand, symbols
 
-from kenzan.calculus import sole_root
+from kenzan.calculus import indicator, sole_root
 from kenzan.claims import Definition, Identity, Inequality, derivation, step
 
 from .model import (
@@ -78,7 +78,7 @@ def assets() -> Definition:
 @paper.claim("2", "The face value, with its bonus and its guarantee")
 def face_value() -> Definition:
     u = symbols("u", positive=True)
-    bonuses = Integral(delta * X(u) * Piecewise((1, X(u) > Y(u)), (0, True)), (u, 0, t))
+    bonuses = Integral(delta * X(u) * indicator(X(u) > Y(u)), (u, 0, t))
     return Definition(printed=Eq(Y(t), y + bonuses + Integral(C * Y(u), (u, 0, t))))
 
 
@@ -106,7 +106,7 @@ def at_default() -> Definition:
 
 @paper.claim("6", "The payoff at conversion")
 def at_conversion() -> Definition:
-    return Definition(printed=Eq(W_c(x, y), Piecewise((1, x > y), (0, True)) * (1 + beta) * y))
+    return Definition(printed=Eq(W_c(x, y), indicator(x > y) * (1 + beta) * y))
 
 
 @paper.erratum("Section 2", "What the expected payoff φ pays at conversion", changes_result=False)

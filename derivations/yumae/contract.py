@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr, Piecewise, Symbol, exp, expand, factor, sign
 
-from kenzan.calculus import Piece, pieces, sole_root
+from kenzan.calculus import Piece, indicator, pieces, sole_root
 from kenzan.claims import AllOf, Identity, Inequality, derivation, step
 
 from . import model
@@ -176,8 +176,8 @@ def assets_from_equity() -> Identity:
 @paper.claim("23", "The budget, in terms of equity")
 def budget_from_equity() -> Identity:
     """What (23) averages is, in each state, what (15) does."""
-    without_bonus = Piecewise((1, Pi_E <= Pibar_E - K), (0, True))
-    with_bonus = Piecewise((1, Pi_E > Pibar_E - K), (0, True))
+    without_bonus = indicator(Pi_E <= Pibar_E - K)
+    with_bonus = indicator(Pi_E > Pibar_E - K)
     assets = (Pi_E + Pi_L0 * exp(r_g * T)) * without_bonus
     assets += (Pi_E / b + (1 - beta) / b * Pi_L0) * with_bonus
     return Identity(

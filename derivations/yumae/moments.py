@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from sympy import Basic, Expr, Piecewise, Symbol, factor
 
-from kenzan.calculus import pieces
+from kenzan.calculus import indicator, pieces
 from kenzan.claims import derivation, step
 
 from .contract import extra_assets
@@ -80,5 +80,5 @@ def variance(case: Case) -> Expr:
 @derivation
 def bonus_probability(case: Case) -> Expr:
     """P(X* > -K). The atom at the threshold pays no bonus."""
-    is_paid = by_state(Piecewise((1, X > -K), (0, True)), case)
+    is_paid = by_state(indicator(X > -K), case)
     return step("The probability of a bonus", mean(is_paid, known(case)))

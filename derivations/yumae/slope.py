@@ -1,7 +1,8 @@
 """Proposition 3.2: the multiplier a is the slope of the variance in the mean."""
 
-from sympy import Derivative, Eq, Expr, Function, Piecewise, Symbol, symbols
+from sympy import Derivative, Eq, Expr, Function, Symbol, symbols
 
+from kenzan.calculus import indicator
 from kenzan.claims import AllOf, Definition, Identity, derivation
 
 from . import model
@@ -16,8 +17,8 @@ da, dell = symbols("a' ell'", real=True)
 # What (41) to (43) average.
 BONUS = K + (a + ell / b * phi) / 2
 GUARANTEED = K + (a + ell * phi) / 2
-IN_A = Piecewise((1, BONUS > 0), (0, True))
-IN_B = Piecewise((1, GUARANTEED < 0), (0, True))
+IN_A = indicator(BONUS > 0)
+IN_B = indicator(GUARANTEED < 0)
 EQUITY_TERM = BONUS * IN_A + GUARANTEED * IN_B
 COST_TERM = phi * (BONUS * IN_A / b + GUARANTEED * IN_B)
 
@@ -84,7 +85,7 @@ def primes() -> Definition:
 
 @paper.claim("40", "𝒜 and ℬ are the states above and below the threshold")
 def events() -> Identity:
-    sides = (Piecewise((1, side), (0, True)) for side in (X > -K, X < -K))
+    sides = (indicator(side) for side in (X > -K, X < -K))
     return Identity(
         printed=(IN_A, IN_B),
         derived=tuple(at_best(side, best_X(ell < 0)) for side in sides),

@@ -1,8 +1,8 @@
 """Section 4.1: the strategy that replicates the optimal assets."""
 
-from sympy import Eq, Expr, Function, Piecewise, Symbol, exp, expand, log, sqrt, symbols
+from sympy import Eq, Expr, Function, Symbol, exp, expand, log, sqrt, symbols
 
-from kenzan.calculus import Diffusion, Phi, sole_root
+from kenzan.calculus import Diffusion, Phi, indicator, sole_root
 from kenzan.claims import Definition, Identity, derivation, step
 
 from .contract import constants, threshold_assets
@@ -96,7 +96,7 @@ def scores() -> dict[Symbol, Expr]:
     """d₁ and d₂, where Φ(d₁) and Φ(-d₂) are Q_t's chances to end below and above the threshold."""
 
     def score(event: Expr) -> Expr:
-        paid = by_state(Piecewise((1, event), (0, True)), PAPERS_CASE)
+        paid = by_state(indicator(event), PAPERS_CASE)
         (chance,) = neutral_mean_at_t(paid, known(PAPERS_CASE)).atoms(Phi)
         return chance.args[0]
 
