@@ -37,7 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _show_printed(tested)
     if reports:
         _show_model(reports)
-    findings = [text for each in (*tested, *reports) for text in each.findings()]
+    results: list[Tested | Report] = [*tested, *reports]
+    findings = [text for each in results for text in each.findings()]
     print(*findings, f"Findings: {len(findings)}. Processor time: {seconds:.0f} s.", sep="\n")
     return 1 if findings else 0
 

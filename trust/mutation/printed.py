@@ -1,6 +1,6 @@
 """Errors in the printed side: each that is an error must be refuted."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
@@ -77,7 +77,7 @@ def mutate_printed(path: Path, seed: int, sites: int, claims: int | None) -> lis
     return tested
 
 
-def _content(statement: Statement) -> Hashable:
+def _content(statement: Statement) -> object:
     """What makes two statements the same, such as a lemma and its use in a proof."""
     if isinstance(statement, Quoted | Trend):
         return object()
