@@ -261,6 +261,11 @@ def test_the_branches_solve_the_equation_and_the_first_is_chosen():
         assert np.abs(residual).max() < 1e-13 * np.abs(branch).max()
 
 
+def test_rational_branches_are_exact():
+    listed = call(reference.riccati_branches, ONE_FACTOR, g1=0.1, Lam=[[0]], digits=1)
+    assert decimals(listed.growth) == [Decimal("-0.4"), Decimal("0.4")]  # ties at ±0.35
+
+
 def test_the_nonlinear_equation_has_the_curvature_of_the_stabilising_branch():
     g1 = call(reference.riccati, ONE_FACTOR).g1
     stabilising, other = floats(call(reference.riccati_branches, ONE_FACTOR, g1=g1).A).ravel()

@@ -294,6 +294,7 @@ def test_an_infinite_value_is_refused_unless_the_insurer_can_convert(C):
         ({"sigma": 0}, InputError, "sigma"),
         ({"rho": 1.1}, InputError, "rho"),
         ({"ell": -0.1}, InputError, "ell"),
+        ({"beta": 1e-240}, InputError, "0 or at least 1e-20"),
         ({"x": 0}, InputError, "x must"),
         ({"digits": 1001}, InputError, "digits"),
         ({"h": 0, "C": 0.07, "rho": 1}, NoSolutionError, "theta1 = theta2.*crosscheck"),

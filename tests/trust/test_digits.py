@@ -386,8 +386,12 @@ def check_plain_points(name, seeds):
             *kept, last = Context(40).normalize(value.decimal).as_tuple().digits
             if last == 5 and 0 < len(kept) < 20:
                 short = outcome(FUNCTIONS[name], **point, digits=len(kept))
-                assert not isinstance(short, KenzanError), (point, short)
-                assert leaves(tuple(short))[place].decimal == Context(len(kept)).plus(value.decimal)
+                if isinstance(short, PrecisionError) and "a tie in rounding" in str(short):
+                    met["ties refused"] += 1
+                    continue
+                # What looks like a tie at 40 digits may be only near one.
+                true = leaves(tuple(FUNCTIONS[name](**point, digits=1000)))[place].decimal
+                assert leaves(tuple(short))[place].decimal == Context(len(kept)).plus(true), point
                 met["ties"] += 1
     return met
 
@@ -397,6 +401,8 @@ def test_zeros_and_ties(seeds):
     met = sum((check_plain_points(name, seeds) for name in FUNCTIONS), Counter())
     print(dict(met))
     assert min(met["zeros"], met["ties"]) > 2 * len(seeds)
+    # Those that are reached through inexact steps, as docs/numbers.md says.
+    assert met["ties refused"] <= met["ties"] // 100
 
 
 def settings():

@@ -8,8 +8,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import flint
-from flint import acb_poly, arb, arb_mat, fmpq_poly
+from flint import acb, arb, arb_mat, fmpq, fmpq_poly
 
+from kenzan.certify._balls import BALLS
 from kenzan.certify._matrices import Matrix, Pattern, identity, krylov
 from kenzan.certify._precision import UndecidedError
 from kenzan.errors import InputError, NoSolutionError
@@ -158,7 +159,7 @@ def _is_positive_definite(matrix: Matrix) -> bool:
     return True
 
 
-def symmetric_solutions(equation: Riccati) -> list[tuple[Matrix, arb]]:
+def symmetric_solutions(equation: Riccati) -> list[tuple[Matrix, Any]]:
     """Every real symmetric solution, with the largest real part of its closed loop's eigenvalues.
 
     The stabilising solution comes first. The coefficients are exact, and there are up to 2^N.
@@ -177,20 +178,31 @@ def symmetric_solutions(equation: Riccati) -> list[tuple[Matrix, arb]]:
     if any(root.real.contains(0) for root in roots):
         raise UndecidedError("an eigenvalue is too near the imaginary axis")
     stable = sorted((r for r in roots if r.real < 0 and r.imag >= 0), key=lambda r: r.real.mid())
+    # A rational root that meets only one of the isolating balls is that ball's root.
+    rational = [q for q, _ in polynomial.roots() if sum(r.overlaps(acb(q)) for r in roots) == 1]
+    stable = [_exact_if_among(rational, root) for root in stable]
     solutions = []
     for signs in product((1, -1), repeat=len(stable)):
-        chosen = [sign * root for sign, root in zip(signs, stable, strict=True)]
-        chosen += [root.conjugate() for root in chosen if root.imag != 0]
-        annihilator = hamiltonian * 0
-        for coefficient in reversed(acb_poly.from_roots(chosen).coeffs()):
-            annihilator = annihilator * hamiltonian + identity(2 * size) * coefficient.real
+        annihilator, real_parts = identity(2 * size), []
+        for sign, (real, imaginary) in zip(signs, stable, strict=True):
+            real_parts.append(sign * real)
+            factor = hamiltonian - identity(2 * size) * real_parts[-1]
+            if imaginary != 0:  # with its conjugate
+                factor = factor * factor + identity(2 * size) * (imaginary * imaginary)
+            annihilator = annihilator * factor
         first, second = _halves(annihilator)
         solution = _with_exact_zeros(equation, -((second.T * second) ** -1) * second.T * first)
-        growth = chosen[0].real
-        for root in chosen:
-            growth = growth.max(root.real)
-        solutions.append((solution, growth))
+        solutions.append((solution, BALLS.maximum(*real_parts)))
     return solutions
+
+
+def _exact_if_among(rational: list[fmpq], root: acb) -> tuple[Any, Any]:
+    """The real and imaginary parts of an isolated root. A rational one can settle a tie."""
+    if root.imag == 0:
+        return next((q for q in rational if root.overlaps(acb(q))), root.real), 0
+    if root.imag.contains(0):
+        raise UndecidedError("an eigenvalue is too near the real axis")
+    return root.real, root.imag
 
 
 def _with_exact_zeros(equation: Riccati, X: Matrix) -> Matrix:
@@ -198,6 +210,8 @@ def _with_exact_zeros(equation: Riccati, X: Matrix) -> Matrix:
 
     The part E of X outside an invariant pattern solves a linear equation with no constant term.
     """
+    if X.is_exact:
+        return X
     everywhere = list(product(range(X.rows), range(X.cols)))
     pattern = _invariant(equation, {at for at in everywhere if not X[at].contains(0)})
     outside = [at for at in everywhere if at not in pattern]

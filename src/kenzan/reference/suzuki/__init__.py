@@ -28,7 +28,9 @@ _Guarantee = Annotated[Any, Real("the guaranteed rate", at_least=-100, at_most=1
 _Bonus = Annotated[Any, Real("the rate of bonus while x > y", at_least=0, at_most=100)]
 _Charge = Annotated[Any, Real("the surrender charge on y - x", at_least=0, at_most=100)]
 _Cap = Annotated[Any, Real("the cap on that charge, as a share of y", at_least=0, at_most=1)]
-_Premium = Annotated[Any, Real("the premium paid at conversion", at_least=0, at_most=100)]
+_Premium = Annotated[
+    Any, Real("the premium paid at conversion, 0 or from 1e-20", at_least=0, at_most=100)
+]
 _Loss = Annotated[Any, Real("the share lost at default", at_least=0, at_most=1)]
 
 # Every step towards U takes an integral, so a refusal at the usual limit would take minutes.

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from kenzan.certify import BALLS
+from kenzan.errors import InputError
 from kenzan.generated import suzuki as formulas
 
 ZERO, ONE = fmpq(0), fmpq(1)
@@ -55,6 +56,11 @@ class Contract:
     rho: fmpq
     beta: fmpq
     ell: fmpq
+
+    def __post_init__(self) -> None:
+        # The last gap shrinks with beta, and the search for its ends would take many minutes.
+        if 0 < self.beta < fmpq(1, 10**20):
+            raise InputError("beta must be 0 or at least 1e-20")
 
     @cached_property
     def payoffs(self) -> formulas.PayoffsPerUnitValues:
