@@ -135,7 +135,7 @@ class Scopes(ABC):
         question = f"the {operator.text[1:]} over {plain(index.text)} takes in the next terms"
         is_closed = (len(rest) == 1 and is_bracket(rest[0])) or has(later[0], "operator")
         if count or not is_closed:
-            return (count or 1) * self.choices.whether(question, count > 0, is_remote=not count)
+            return (count or 1) * self.choices.whether(question, count > 0, is_remote=True)
         return 0
 
     def _product(self, units: Units) -> Node:
