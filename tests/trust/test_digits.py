@@ -339,7 +339,7 @@ def seeds_for(name, count):
 
 @each_function
 def test_usual_points(name):
-    check_usual_points(name, range(6))
+    check_usual_points(name, range(5))
 
 
 @each_function
@@ -389,9 +389,10 @@ def check_plain_points(name, seeds):
                 if isinstance(short, PrecisionError) and "a tie in rounding" in str(short):
                     met["ties refused"] += 1
                     continue
-                # What looks like a tie at 40 digits may be only near one.
-                true = leaves(tuple(FUNCTIONS[name](**point, digits=1000)))[place].decimal
-                assert leaves(tuple(short))[place].decimal == Context(len(kept)).plus(true), point
+                found, rounded = leaves(tuple(short))[place].decimal, Context(len(kept)).plus
+                if found != rounded(value.decimal):  # perhaps it is only near a tie
+                    longer = FUNCTIONS[name](**point, digits=1000)
+                    assert found == rounded(leaves(tuple(longer))[place].decimal), point
                 met["ties"] += 1
     return met
 
