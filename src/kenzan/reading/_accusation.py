@@ -19,7 +19,7 @@ from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._symbols import is_capital
-from kenzan.reading._tree import Node, has, make, walk
+from kenzan.reading._tree import ZERO, Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 
@@ -165,6 +165,8 @@ def is_slip(trial: Trial, mend: Mend) -> bool:
         return False
     if trial.setting.is_formal and open_ended(edit.whole) != open_ended(trial.sides[mend.side]):
         return False  # an integral that was not carried out may not be changed by the edit
+    if edit.new == ZERO:
+        return False  # anything times zero is zero
     if _may_be_a_relation(trial, mend):
         return False
     if is_stated_as_true(trial) and (Cue.BALANCE not in step.cues or size > 5):
@@ -285,10 +287,11 @@ def _agrees(trial: Trial, sides: tuple[Node, ...]) -> bool:
 
 
 def may_be_complex(sides: tuple[Node, ...]) -> bool:
-    """Whether i could be the imaginary unit: squared, or beside a sine or π in an exponent."""
+    """Whether i could be the imaginary unit: a factor beside a sine, π, ω or a modulus."""
     unit = {Node("atom", "i"), Node("atom", r"\mathrm{i}"), Node("atom", "j")}
     nodes = [node for side in sides for node in walk(side)]
-    is_wave = any(node.text in ("sin", "cos", r"\pi", r"\omega") for node in nodes)
+    marks = ("sin", "cos", r"\pi", r"\omega")
+    is_wave = any(node.text.startswith(marks) or node.kind == "abs" for node in nodes)
     bound = {node.args[0] for node in nodes if node.kind in ("sum", "prod")}
     return is_wave and any(unit.intersection(n.args) - bound for n in nodes if n.kind == "mul")
 

@@ -82,7 +82,10 @@ class Scopes(ABC):
         for gap, factor in zip(gaps, factors_of(node), strict=True):
             last = units[-1].parts if units and gap == "~" else ()
             is_applied = len(last) == 1 and is_head(last[0]) and is_bracket(factor)
-            if is_applied and not is_d(last[0]) and self.is_call(last[0], factor):
+            is_numbered = len(last) == 1 and last[0].kind == "name" and factor.text.isdigit()
+            if is_numbered and self.choices.whether(f"{factor.text} is a subscript", True):
+                units[-1] = Unit(units[-1].gap, (make("scripts", last[0], factor, EMPTY),))
+            elif is_applied and not is_d(last[0]) and self.is_call(last[0], factor):
                 units[-1] = Unit(units[-1].gap, (last[0], factor))
             else:
                 units.append(Unit(gap, (factor,)))
