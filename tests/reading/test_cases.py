@@ -63,7 +63,7 @@ def test_what_holds_at_one_length_only_does_not_hold(steps_of):
 
 
 def test_what_holds_at_odd_lengths_only_does_not_hold(steps_of):
-    assert last(steps_of, r"$$ \sum_{k=1}^n (-1)^k = -1 $$").verdict == "undecided"
+    assert last(steps_of, r"$$ \sum_{k=1}^n (-1)^k = -1 $$").verdict == "refuted"
 
 
 def test_an_undecided_step_says_what_would_decide_it(steps_of):

@@ -21,7 +21,7 @@ from kenzan.reading._rules import MeantFacts, conditions_of, is_special_case, ru
 from kenzan.reading._screen import Look
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import EMPTY, ZERO, Node, has, make
+from kenzan.reading._tree import EMPTY, ZERO, Node, has, make, walk
 from kenzan.reading._trials import Trial
 from kenzan.reading._unknowns import UnsupportedError
 from kenzan.verdicts import Verdict
@@ -162,7 +162,7 @@ class _Judge:
             return
         if trial.choices.is_remote:
             self._spared = f"it holds under an unlikely reading: {_flipped(trial)[0]}"
-        elif stale := [rule for rule in used if not _is_reliable(rule)]:
+        elif stale := [rule for rule in used if not _is_reliable(rule) or _is_left_in(rule, trial)]:
             self._spared = f"it holds by {cited(stale[0])}, which may not apply here"
         elif trial.screen.look is not Look.AGREES:
             evidence = "true to the printed digits"
@@ -312,6 +312,12 @@ def _is_degenerate(trial: Trial) -> bool:
         value == 0 and not trial.model.unknowns.applications[s].arguments
         for s, value in trial.model.solved.items()
     )
+
+
+def _is_left_in(rule: Rule, trial: Trial) -> bool:
+    """A special value that was really meant would have been put in on at least one side."""
+    is_everywhere = all(rule.left in walk(side) for side in trial.sides)
+    return is_special_case(rule) and is_everywhere and rule.fact.line != DECLARED
 
 
 def _is_reliable(rule: Rule) -> bool:
