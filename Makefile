@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: audit test lint sweep derive errata benchmark
+.PHONY: audit test lint sweep derive errata benchmark mutation
 
 audit: .venv/installed
 	$(BIN)/kenzan audit
@@ -23,6 +23,9 @@ derive: .venv/installed
 
 errata: .venv/installed
 	$(BIN)/python -m kenzan.report._errata docs/errata.md
+
+mutation: .venv/installed
+	$(BIN)/python -m trust.mutation
 
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks --write

@@ -6,6 +6,7 @@ import pytest
 
 from kenzan.cli import main
 from kenzan.prove import audit
+from kenzan.report._errata import errata_markdown
 from kenzan.verdicts import Verdict
 
 ROOT = Path(__file__).parents[1]
@@ -57,6 +58,11 @@ def test_every_erratum_has_a_note_and_a_checked_correction(result):
     for erratum in result.errata:
         assert erratum.note
         assert erratum.judgement.correction.verdict not in (Verdict.REFUTED, Verdict.UNDECIDED)
+
+
+def test_errata_page_is_fresh(result):
+    page = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
+    assert page.strip() == errata_markdown(result).strip(), "run: make errata"
 
 
 def test_generated_code_is_fresh(capsys):

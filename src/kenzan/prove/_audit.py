@@ -3,13 +3,15 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Future, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from pebble import ProcessExpired, ProcessPool
+from pebble import ProcessExpired
 
 from kenzan._names import suggest
 from kenzan._workers import MOST_JOBS
@@ -43,34 +45,86 @@ def audit(
     """
     check_limits(time_limit, jobs)
     paths = resolved(targets)
-    with workers(jobs or default_jobs()) as pool:
+    with ExitStack() as running:
+        crew = [_Worker(running) for _ in range(jobs or default_jobs())]
         seconds = max(time_limit, _LEAST_TIME_TO_LOAD)
-        loading = [pool.schedule(list_claims, [path], timeout=seconds) for path in paths]
+        loading = [
+            worker.schedule(list_claims, [path], timeout=seconds)
+            for worker, path in zip(cycle(crew), paths)
+        ]
         listed = [
             paper
             for path, future in zip(paths, loading, strict=True)
             for paper in awaited(future, f"loading {path.name}", seconds)
         ]
         entries = _chosen(listed, [labels] if isinstance(labels, str) else list(labels))
-        futures = [
-            pool.schedule(judge_claim, [entry, steps], timeout=time_limit) for entry in entries
-        ]
-        if progress is not None:
-            progress(0, len(futures))
-            for done, _ in enumerate(as_completed(futures), start=1):
-                progress(done, len(futures))
+        futures = _in_runs(crew, [(entry, steps) for entry in entries], time_limit, progress)
         outcomes = [_outcome(*pair, time_limit) for pair in zip(entries, futures, strict=True)]
-        outcomes = _with_suggestions(pool, entries, outcomes, min(time_limit, _TIME_TO_REPAIR))
+        outcomes = _with_suggestions(crew, entries, outcomes, min(time_limit, _TIME_TO_REPAIR))
     audited = {outcome.paper for outcome in outcomes}
     return Audit(tuple(info for info, _ in listed if info.name in audited), tuple(outcomes))
 
 
+class _Worker:
+    """One process. Pebble replaces it after a task's crash, and this after one between tasks."""
+
+    def __init__(self, running: ExitStack) -> None:
+        self._running = running
+        self._pool = running.enter_context(workers(1))
+
+    def schedule(
+        self, task: Callable[..., Any], arguments: Sequence[Any], timeout: float
+    ) -> Future[Any]:
+        try:
+            return self._pool.schedule(task, arguments, timeout=timeout)
+        except RuntimeError:
+            self._pool = self._running.enter_context(workers(1))
+            return self._pool.schedule(task, arguments, timeout=timeout)
+
+
+def _in_runs(
+    crew: list[_Worker],
+    tasks: list[tuple[Entry, bool]],
+    time_limit: float,
+    progress: Callable[[int, int], None] | None,
+) -> list[Future[Outcome]]:
+    """Give each worker a run of neighbouring claims, since those share their derivations.
+
+    A worker that runs out takes over the far half of the longest run that is left.
+    """
+    runs: list[list[int]] = [list(range(len(tasks))), *([] for _ in crew[1:])]
+    futures: dict[int, Future[Outcome]] = {}
+    waiting: dict[Future[Outcome], int] = {}
+
+    def feed(worker: int) -> None:
+        if not runs[worker]:
+            longest = max(runs, key=len)
+            runs[worker], longest[len(longest) // 2 :] = longest[len(longest) // 2 :], []
+        if runs[worker]:
+            place = runs[worker].pop(0)
+            futures[place] = crew[worker].schedule(judge_claim, tasks[place], timeout=time_limit)
+            waiting[futures[place]] = worker
+
+    for worker in range(len(crew)):
+        feed(worker)
+    while waiting:
+        if progress is not None:
+            progress(len(futures) - len(waiting), len(tasks))
+        for future in wait(waiting, return_when=FIRST_COMPLETED).done:
+            feed(waiting.pop(future))
+    if progress is not None:
+        progress(len(tasks), len(tasks))
+    return [futures[place] for place in range(len(tasks))]
+
+
 def _with_suggestions(
-    pool: ProcessPool, entries: list[Entry], outcomes: list[Outcome], seconds: float
+    crew: list[_Worker], entries: list[Entry], outcomes: list[Outcome], seconds: float
 ) -> list[Outcome]:
     """Look for repairs in tasks of their own, so that a long search costs no verdict."""
     searches = {
-        place: pool.schedule(suggest_correction, [entries[place]], timeout=seconds)
+        place: crew[place % len(crew)].schedule(
+            suggest_correction, [entries[place]], timeout=seconds
+        )
         for place, outcome in enumerate(outcomes)
         if outcome.verdict is Verdict.REFUTED and outcome.judgement.correction is None
     }

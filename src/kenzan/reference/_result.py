@@ -12,6 +12,7 @@ from kenzan.certify import precision
 
 # Enough to absorb the error of a power of ten with an 18-digit exponent.
 _GUARD_BITS = 96
+_MOST_PLACES = 1000
 
 
 class Value(mpf):
@@ -32,6 +33,14 @@ class Value(mpf):
         self._decimal = decimal
         if decimal.is_infinite():
             self._mpf_ = libmp.fninf if decimal.is_signed() else libmp.finf
+        elif decimal and abs(decimal.adjusted()) < _MOST_PLACES:
+            # Integers are several times quicker than flint here.
+            top, bottom = decimal.as_integer_ratio()
+            shift = len(str(decimal)) * 10 // 3 + _GUARD_BITS + bottom.bit_length()
+            size = (abs(top) << shift) // bottom
+            zeros = (size & -size).bit_length() - 1
+            size >>= zeros
+            self._mpf_ = (int(top < 0), libmp.MPZ(size), zeros - shift, size.bit_length())
         else:
             text = str(decimal)
             with precision(len(text) * 10 // 3 + _GUARD_BITS):
