@@ -68,7 +68,7 @@ def test_a_seeded_sample_of_the_five_papers_leaves_no_finding(capsys):
     status = main(["--sample", "3", "--jobs", "1"])
     shown = capsys.readouterr().out
     assert status == 0, shown
-    assert all(shown.count(f"| {paper} |") >= 2 for paper in bundled())
+    assert all(shown.count(f"| {paper} |") == 3 for paper in bundled())
 
 
 def test_a_sound_claim_passes(derivation):

@@ -75,7 +75,9 @@ def _faults(paper: str, options: argparse.Namespace) -> tuple[Any, Any]:
     if options.sample is None:
         return FAULTS[paper], MODEL_FREE.get(paper, {})
     quick = [fault for fault in FAULTS[paper] if not fault.regenerates]
-    return [Random(f"{options.seed} {paper}").choice(quick)], None
+    random = Random(f"{options.seed} {paper}")
+    fault = random.choice(quick)
+    return [fault._replace(labels=[random.choice(fault.labels)])], None
 
 
 def _table(heads: Sequence[str], rows: Iterable[tuple[str, Sequence[int]]]) -> None:

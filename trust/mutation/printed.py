@@ -68,9 +68,9 @@ def mutate_printed(path: Path, seed: int, sites: int, claims: int | None) -> lis
     for paper in load(path):
         chosen = paper._claims
         if claims is not None:
-            chosen = Random(f"{seed} {paper.name}").sample(chosen, min(claims, len(chosen)))
-        for claim in chosen:
-            for name, statement in parts_of(claim).items():
+            chosen = Random(f"{seed} {paper.name}").sample(chosen, len(chosen))
+        for parts in islice(filter(None, map(parts_of, chosen)), claims):
+            for name, statement in parts.items():
                 if (content := _content(statement)) not in seen:
                     seen.add(content)
                     tested.append(_tested(paper.name, name, statement, seed, sites))
