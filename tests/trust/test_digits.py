@@ -397,13 +397,15 @@ def check_plain_points(name, seeds):
     return met
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(300), marks=pytest.mark.sweep)])
-def test_zeros_and_ties(seeds):
+@pytest.mark.parametrize(
+    ("seeds", "refused"), [(range(12), 0), pytest.param(range(300), 3, marks=pytest.mark.sweep)]
+)
+def test_zeros_and_ties(seeds, refused):
     met = sum((check_plain_points(name, seeds) for name in FUNCTIONS), Counter())
     print(dict(met))
     assert min(met["zeros"], met["ties"]) > 2 * len(seeds)
     # Those that are reached through inexact steps, as docs/numbers.md says.
-    assert met["ties refused"] <= met["ties"] // 100
+    assert met["ties refused"] == refused
 
 
 def settings():

@@ -9,17 +9,12 @@ Vectors have length N and matrices are N x N; at N = 1 either may be a number. N
 symmetric, but the eigenvalues of K must have positive real parts.
 """
 
-from kenzan.crosscheck.batbold._bonds import BondLoading, bond_loading
-from kenzan.crosscheck.batbold._loglinear import Coefficients, Policy, policy, riccati
-from kenzan.crosscheck.batbold._pde import PdeSolution, nonlinear_pde
-from kenzan.crosscheck.batbold._weights import Weights, bucket_weights, maturity_weights
+from kenzan.crosscheck.batbold._bonds import bond_loading
+from kenzan.crosscheck.batbold._loglinear import policy, riccati
+from kenzan.crosscheck.batbold._pde import nonlinear_pde
+from kenzan.crosscheck.batbold._weights import bucket_weights, maturity_weights
 
 __all__ = [
-    "BondLoading",
-    "Coefficients",
-    "PdeSolution",
-    "Policy",
-    "Weights",
     "bond_loading",
     "bucket_weights",
     "maturity_weights",

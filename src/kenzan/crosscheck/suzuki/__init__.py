@@ -18,11 +18,6 @@ from kenzan.crosscheck.suzuki._solver import Intervals, checked_regions, checked
 from kenzan.errors import NoSolutionError
 
 __all__ = [
-    "Boundaries",
-    "Price",
-    "Roots",
-    "SimulatedPrice",
-    "StoppingRegions",
     "boundaries",
     "price",
     "roots",

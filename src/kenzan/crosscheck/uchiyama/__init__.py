@@ -10,22 +10,15 @@ Every function broadcasts over array arguments.
 """
 
 from kenzan.crosscheck.uchiyama._hjb import exact_equity_share
-from kenzan.crosscheck.uchiyama._moments import MatchedMoments, MeanWage, matched_moments, mean_wage
+from kenzan.crosscheck.uchiyama._moments import matched_moments, mean_wage
 from kenzan.crosscheck.uchiyama._portfolio import (
-    EquityShare,
-    Value,
     equity_share,
     final_wage_share,
     value_function,
 )
-from kenzan.crosscheck.uchiyama._simulation import SimulatedMoments, simulate_moments
+from kenzan.crosscheck.uchiyama._simulation import simulate_moments
 
 __all__ = [
-    "EquityShare",
-    "MatchedMoments",
-    "MeanWage",
-    "SimulatedMoments",
-    "Value",
     "equity_share",
     "exact_equity_share",
     "final_wage_share",
