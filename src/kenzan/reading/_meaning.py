@@ -176,7 +176,8 @@ class _Meaning(Scopes):
     def _is_transposed(self, base: Node, mark: str, likely: bool) -> bool:
         if Role.VARIABLE in self.symbols[base]:
             return False
-        return self.choices.whether(f"{mark} on {plain(latex(base))} transposes", likely)
+        question = f"{mark} on {plain(latex(base))} transposes"
+        return self.choices.whether(question, likely, is_remote=not likely)
 
     def _is_label(self, node: Node, base: Node, above: Node) -> bool:
         if above.kind in ("mark", "label", "list", "relation") or has(above, "mark", "label"):
