@@ -190,7 +190,10 @@ class Model(Calculus):
                 return self._power(*each(parts))
             case Node("transposed", _, (base,)):
                 value = self.value(base, bound)
-                if self.setting.arrays and base.kind == "atom" and value.is_Symbol:
+                is_of_size_one = not self.setting.arrays and involves_arrays(
+                    self._sides, self._table
+                )
+                if not is_of_size_one and base.kind == "atom" and value.is_Symbol:
                     return self.unknowns.term("#'", value)  # its shape is not known here
                 return value.T if value.is_Matrix else value
             case Node("abs", _, (inner,)):
