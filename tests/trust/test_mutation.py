@@ -1,14 +1,10 @@
 """A seeded sample of the mutation test, and the proof that the test itself can fail."""
 
-import sys
 import textwrap
-from pathlib import Path
 from random import Random
 
 import pytest
 from sympy import Derivative, Eq, Function, Integral, MatrixSymbol, Symbol, Trace, exp, oo, sqrt
-
-sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from kenzan.calculus.matrices import Gradient, Scalar, Symmetric
 from kenzan.claims import Identity, Inequality, Quoted, Rounded, Solution
