@@ -45,12 +45,12 @@ def main(part: str, clones: list[Path]) -> None:
     print(f"Refutations: {real} of {len(whole.findings)} real")
 
     true = [
-        step
-        for step, entry in zip(plan, steps, strict=True)
-        if entry.verdict in ("proved", "confirmed") and step.relation in EQUALS
+        each
+        for each, entry in zip(plan, steps, strict=True)
+        if entry.verdict in ("proved", "confirmed") and each.relation in EQUALS
     ]
-    planted.report("later steps", [step for step in true if step.entry.step > 1], 200)
-    planted.report("first steps", [step for step in true if step.entry.step == 1], 40)
+    planted.report("later steps", [each for each in true if each.entry.step > 1], 200)
+    planted.report("first steps", [each for each in true if each.entry.step == 1], 40)
 
 
 if __name__ == "__main__":
