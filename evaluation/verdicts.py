@@ -14,7 +14,7 @@ from pathlib import Path
 import planted
 from corpus import planned
 
-from kenzan.reading import Check
+from kenzan.reading import Check, Step
 from kenzan.reading._check import TIME_LIMIT, judged, without_echoes
 from kenzan.reading._vocabulary import EQUALS
 from kenzan.report._check import check_text, summary
@@ -47,7 +47,9 @@ def main(part: str, clones: list[Path]) -> None:
     true = [
         each
         for each, entry in zip(plan, steps, strict=True)
-        if entry.verdict in ("proved", "confirmed") and each.relation in EQUALS
+        if isinstance(each, Step)
+        and entry.verdict in ("proved", "confirmed")
+        and each.relation in EQUALS
     ]
     planted.report("later steps", [each for each in true if each.entry.step > 1], 200)
     planted.report("first steps", [each for each in true if each.entry.step == 1], 40)

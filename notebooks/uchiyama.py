@@ -201,7 +201,7 @@ standard = {"T": 40, "beta": 0.05, "gamma": 5, "lam": 0.04, "sigma": 0.179}
 standard |= {"rho": 0.302, "v": 0.0522, "m1": 0.0799, "m2": -0.0011}
 
 
-def share(t: object, *, exact: bool = False, **changes: object) -> crosscheck.EquityShare:
+def share(t: object, *, exact: bool = False, **changes: object) -> tuple:
     """The share and its hedge after t years, on the wage's expected path."""
     case = standard | changes
     x, z = crosscheck.mean_wage(t=t, x0=1, beta=case["beta"], m1=case["m1"], m2=case["m2"])
