@@ -3,10 +3,12 @@
 import importlib
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from multiprocessing.context import SpawnContext, SpawnProcess
 
 from pebble import ProcessPool
 
@@ -26,17 +28,33 @@ def workers(jobs: int, preload: str | None = None) -> Iterator[ProcessPool]:
 
     Each imports the module `preload` first, so that no task's time limit pays for that.
     """
-    # Spawned, not forked: the pool replaces a killed worker from a thread.
-    context = multiprocessing.get_context("spawn")
     with _fixed_hash_seed():
         pool = ProcessPool(
-            max_workers=jobs, initializer=_prepare, initargs=[preload], context=context
+            max_workers=jobs, initializer=_prepare, initargs=[preload], context=_Context()
         )
         try:
             yield pool
         finally:
             pool.stop()
             pool.join()
+
+
+class _Process(SpawnProcess):
+    def start(self) -> None:
+        """Start with Ctrl-C held back, since a worker ignores it only once its imports are done."""
+        if sys.platform == "win32":
+            return super().start()
+        previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().start()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+class _Context(SpawnContext):
+    """Spawned, not forked: the pool replaces a killed worker from a thread."""
+
+    Process = _Process
 
 
 @contextmanager
@@ -54,6 +72,9 @@ def _fixed_hash_seed() -> Iterator[None]:
 
 
 def _prepare(preload: str | None) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     # What a derivation prints must not land in the report.
     os.dup2(2, 1)
     sys.stdout = sys.stderr
