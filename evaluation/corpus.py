@@ -2,7 +2,7 @@
 
     python evaluation/corpus.py {development,aside} CLONE...
 
-prints their paths. Each CLONE is a folder named as its repository is, at the commit given below.
+prints their paths. Each CLONE is a folder named as its repository is, at the commit that docs/check.md gives.
 """
 
 import hashlib
@@ -21,8 +21,20 @@ REPOSITORIES = {
     "lecture-python-advanced.myst": ["lectures/*.md"],
     "SolvingMicroDSOPs": ["*.tex"],
     "actuar": ["vignettes/*.Rnw"],
+    "Loss-Data-Analytics": ["Chapters/[!S]*.Rmd", "Chapters/Simulation.Rmd"],
+    "Actuarial-Notes-Wiki": ["Concepts/*.md", "questions/exam-fm/*.md"],
+    "probability": ["*.Rmd"],
+    "queueing_book": ["tex_files/*.tex"],
+    "textbook": ["content/**/*.ipynb"],
+    "all-of-statistics": ["*.ipynb"],
+    "ESL_Solution": ["docs/**/*.md"],
+    "lecture-python-intro": ["lectures/*.md"],
+    "lecture-python.myst": ["lectures/*.md"],
 }
-MAIN_DOCUMENTS = {"SolvingMicroDSOPs": "SolvingMicroDSOPs.tex"}
+MAIN_DOCUMENTS = {
+    "SolvingMicroDSOPs": "SolvingMicroDSOPs.tex",
+    "queueing_book": "tex_files/queueing_book.tex",
+}
 
 
 def is_aside(repository: str, file: str) -> bool:
