@@ -24,6 +24,8 @@ def reading(tex):
     ("tex", "expected"),
     [
         (r"\frac12 x", r"\frac{1}{2} \cdot x"),
+        (r"w^{\#} + \#(S) f_{\max}", r"w^{\sharp} + \sharp (S) \cdot f_{\max}"),
+        (r"a + b (\#eq:sum-1)", "a + b"),
         (r"-a^2", r"-a^{2}"),
         (r"2{a+b}", r"2 \cdot a + b"),
         (r"a/b \cdot c", r"\frac{a}{b} \cdot c"),
@@ -124,6 +126,7 @@ PIECES = [
     *(r"\\", r"\left", r"\right", r"\frac", r"\int", r"\sum", r"\lim", r"\log", r"\max", r"\text"),
     *(r"\begin{cases}", r"\end{cases}", r"\begin{array}", r"\end{array}", r"\over", r"\quad", "dx"),
     *(r"\frac{d}{dx}", r"\hat", r"\{", r"\}", r"\overset", r"\dots", r"\def\a", r"\a", r"\prod"),
+    *(r"\#", r"^{\#}", r"_{#}", r"\text{\#}"),
     *sorted(words.UNICODE)[::9],
 ]
 soup = st.lists(st.sampled_from(PIECES), max_size=14).map(" ".join)

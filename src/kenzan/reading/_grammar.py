@@ -231,6 +231,8 @@ class _Parser:
     def _script(self, inside: list[str]) -> Node:
         if not inside:
             return EMPTY
+        if inside[-1] in words.OPERATORS and "#" not in inside:  # as in f_{\max}
+            return Node("label", " ".join(inside))
         if inside[-1] in ("|", r"\rvert") and r"\bar" in inside and inside.count(inside[-1]) == 1:
             place = len(inside) - 1 - inside[::-1].index(r"\bar")  # the annuity's angle
             if inside[-2] == "}" or place == len(inside) - 3:

@@ -39,7 +39,7 @@ from kenzan.reading._units import (
 _MOST_FACTORS, _MOST_OPERATORS = 100, 20
 _INFINITY = Node("name", r"\infty")
 _RENAMED = {"lg": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
-_UNKNOWN_FUNCTIONS = frozenset({r"\arg", r"\dim", r"\ker", r"\deg", r"\gcd"})
+_UNKNOWN_FUNCTIONS = frozenset({r"\arg", r"\dim", r"\ker", r"\deg", r"\gcd", r"\sharp"})
 
 
 class Scopes(ABC):

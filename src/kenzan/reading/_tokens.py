@@ -21,6 +21,7 @@ _TOKEN = re.compile(
 )
 _COMMENT = re.compile(r"(\\.)|(?<![0-9])%[^\n]*", re.DOTALL)
 _LENGTH = re.compile(r"\\(?:[hm]skip|m?kern)\s*-?[\d.]+\s*[a-z]{2}")
+_BOOKDOWN_TAG = re.compile(r"\(\\?#eq:[^()\s]*\)")
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵀ]+")
 _SUBSCRIPTS = re.compile("[₀-₎ₐ-ₜᵢⱼ]+")
 _JAPANESE = re.compile("[\u3040-\u30fa\u30fc\u3400-\u9fff]+")
@@ -48,6 +49,7 @@ def tokens(tex: str) -> list[str]:
     """
     if len(tex) > LONGEST_FORMULA:
         raise UnreadError(f"it is longer than {LONGEST_FORMULA:,} characters")
+    tex = _BOOKDOWN_TAG.sub(" ", tex)
     tex = _LENGTH.sub(" ", _COMMENT.sub(lambda found: found[1] or "", tex))
     raw = _TOKEN.findall(tex if tex.isascii() else _as_latex(tex))
     return _Cleaner(raw, 0).cleaned()
@@ -207,7 +209,7 @@ class _Cleaner:
         self._place += 1
 
     def _text(self, raw: list[str], is_break: bool) -> None:
-        text = re.sub(r"\\text\b|[{}#]", "", "".join(raw))
+        text = re.sub(r"\\text\b|[{}]", "", re.sub(r"\\?#", "№", "".join(raw)))
         plain = text.strip()
         if is_break:
             self._out += ["\\\\"] if self._out[-1:] != ["\\\\"] else []

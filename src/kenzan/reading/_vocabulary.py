@@ -45,7 +45,7 @@ SYNONYMS = _pairs(r"""
     \stackrel \overset \actuarialangle \angl \lcroof \angl \annu \angl \bmod \mod \dag \dagger
     \varGamma \Gamma \varDelta \Delta \varTheta \Theta \varLambda \Lambda \varPi \Pi
     \varSigma \Sigma \varPhi \Phi \varPsi \Psi \varOmega \Omega
-    \lnot \neg \sb _ \sp ^ \symbf \mathbf \symbfit \mathbf
+    \# \sharp \lnot \neg \sb _ \sp ^ \symbf \mathbf \symbfit \mathbf
     \symup \mathrm \symcal \mathcal \symbb \mathbb \mathbfit \mathbf
 """)
 
@@ -63,7 +63,7 @@ TIMES = frozenset({r"\cdot", r"\times", "*"})
 DIVIDES = frozenset({"/", r"\div"})
 OTHER_PRODUCTS = _commands("cup cap setminus otimes oplus odot circ wedge vee star bullet mod")
 MARKS = frozenset({"*"}) | _commands("""
-    cdot bullet star dagger ddagger top circ prime perp sharp flat square diamond neg
+    cdot bullet star dagger ddagger top circ prime perp flat square diamond neg
 """)
 
 BRACKETS = _pairs(r"""
@@ -78,7 +78,7 @@ TEXTS = _commands("text textrm textit textbf textsf texttt textnormal textup tex
 
 FUNCTIONS = _commands("""
     exp log ln lg sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan erf erfc det tr
-    sgn arg dim ker deg gcd
+    sgn arg dim ker deg gcd sharp
 """)
 EXTREMA = _commands("max min sup inf argmax argmin limsup liminf bigcup bigcap bigoplus bigotimes")
 INTEGRALS = _commands("int iint iiint oint")
