@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kenzan.certify import BALLS, UndecidedError, evaluate, exact, precision
-from kenzan.certify._rounding import round_ball
+from kenzan.certify._rounding import Rounding
 from kenzan.errors import InputError, PrecisionError
 
 # Short decimals, and numbers a hair away from them, meet ties and powers of ten often.
@@ -47,7 +47,7 @@ def test_a_ball_rounds_only_if_both_its_ends_agree(x, digits, accuracy):
     ends = {by_decimal(x * (1 + fmpq(side, 2**accuracy)), digits) for side in (-1, 1)}
     with precision(150):
         try:
-            rounded = round_ball(x * arb(1, 2.0**-accuracy), digits)
+            rounded = Rounding(digits).ball(x * arb(1, 2.0**-accuracy))
         except UndecidedError:
             assert len(ends) > 1 or accuracy < 20
         else:
@@ -56,9 +56,9 @@ def test_a_ball_rounds_only_if_both_its_ends_agree(x, digits, accuracy):
 
 
 def test_decimals_lie_closer_together_below_a_power_of_ten():
-    assert str(round_ball(arb(1, 0.004), 2)) == "1.0"
+    assert str(Rounding(2).ball(arb(1, 0.004))) == "1.0"
     with pytest.raises(UndecidedError):
-        round_ball(arb(1, 0.006), 2)  # It holds 0.994, which rounds to 0.99.
+        Rounding(2).ball(arb(1, 0.006))  # It holds 0.994, which rounds to 0.99.
 
 
 @pytest.mark.parametrize("x", [1, -900_000_000, 10**15])

@@ -46,6 +46,7 @@ def test_a_float_is_the_decimal_that_it_prints_as(x):
         *(True, np.True_, None, 1j, [1], b"1", np.array([1.0, 2.0])),
         *(math.nan, "nan", Decimal("nan"), Decimal("snan"), mpmath.nan, "-inf", -math.inf),
         *("", ".", "e5", "1/0", "1/2/3", "1,5", "5%%", "2**3", "1 2", "0x10", "a\nb"),
+        *("-", "-.", ".-5", "--5", "1.2.3", "1_0", "-1_0", "\N{ARABIC-INDIC DIGIT ONE}"),
         *("1e999999999", "1e-999999999", "1e" + "9" * 9000, "1e1001", "1" * 30_000),
         *(Decimal("1e999999999"), mpmath.mpf("1e999999999"), Fraction(1, 10**1001), 1 << 10**7),
     ],
@@ -63,6 +64,22 @@ def test_infinity_only_where_it_is_allowed(infinity):
     assert Real("barrier", infinite=True).read("b", infinity) is INF
     with pytest.raises(InputError, match="b must be a real number, not inf"):
         ANY.read("b", infinity)
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_a_bound_holds_beyond_what_a_float_can_tell(sign):
+    bound, beyond = f"{sign}0.1", f"{sign}0.1{'0' * 25}1"
+    closed, open_ = (
+        Real("", **{key: bound})
+        for key in (("at_least", "above") if sign else ("at_most", "below"))
+    )
+    assert closed.read("x", bound) == fmpq(f"{sign}1/10")
+    assert open_.read("x", f"{sign}0.0{'9' * 25}") == (fmpq(1, 10) - fmpq(1, 10**26)) * int(
+        f"{sign}1"
+    )
+    for kind, text in ((closed, beyond), (open_, bound), (open_, float(bound))):
+        with pytest.raises(InputError, match="must be"):
+            kind.read("x", text)
 
 
 def test_open_and_closed_bounds():

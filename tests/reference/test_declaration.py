@@ -11,6 +11,7 @@ from flint import arb_mat
 
 from kenzan.certify import BALLS
 from kenzan.errors import InputError, NoSolutionError
+from kenzan.reference import Value
 from kenzan.reference._arguments import INF, Integer, Matrix, Real, Vector
 from kenzan.reference._function import reference_function
 
@@ -25,7 +26,7 @@ def level(*, lam: Force, term: Term = 1):
     if lam == 0:
         return BALLS.exp(0), term
     discount = BALLS.mpf(0) if term is INF else BALLS.exp(-lam * term)
-    return {"annuity": (1 - discount) / lam, "discount": discount}
+    return discount, (1 - discount) / lam
 
 
 @reference_function({"x": "the solution", "inverse": "the inverse"})
@@ -79,6 +80,17 @@ def test_results_and_values_pickle():
     for twin in (pickle.loads(pickle.dumps(result)), copy.deepcopy(result)):
         assert (twin, repr(twin), hash(twin)) == (result, repr(result), hash(result))
     assert result != level(lam="1/3", digits=79)
+
+
+@pytest.mark.parametrize("term", ["1e-1000", "1e-30", "0.375", "0.99999", "1/3", "7e40", "1e1000"])
+@pytest.mark.parametrize("digits", [1, 3, 50, 1500])
+def test_the_binary_value_is_that_of_the_decimal(term, digits):
+    value = level(lam=0, term=term, digits=digits).annuity
+    assert len(value.decimal.as_tuple().digits) == digits
+    assert Value(value.decimal)._mpf_ == value._mpf_
+    assert Value(value.decimal.copy_negate())._mpf_ == (1, *value._mpf_[1:])
+    with mpmath.workdps(digits + 40):
+        assert abs(value / mpmath.mpf(str(value)) - 1) < mpmath.mpf(10) ** -(digits + 20)
 
 
 def test_infinite_and_whole_values():

@@ -3,9 +3,10 @@
 import math
 import numbers
 from collections.abc import Callable, Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
+import flint
 from flint import acb, arb, arb_mat, fmpq, fmpq_mat, fmpz
 
 from kenzan.certify._exact import exact
@@ -18,7 +19,7 @@ _MAX_EXACT_BITS = 1 << 17
 _MAX_EXACT_FACTORIAL = 10_000
 _ERFC_TAIL = 1000
 
-_ZERO, _HALF, _ONE = fmpq(0), fmpq(1, 2), fmpq(1)
+_MINUS_ONE, _ZERO, _HALF, _ONE = fmpq(-1), fmpq(0), fmpq(1, 2), fmpq(1)
 _NATIVE = frozenset({fmpq, arb, acb, Series, *FLINT_SERIES})
 
 
@@ -43,6 +44,11 @@ def to_ball(x: Any) -> Any:
 
 def _is_series(x: Any) -> bool:
     return type(x) is Series or type(x) in FLINT_SERIES
+
+
+def _is_inexact(x: Any) -> bool:
+    """Whether `x` is a real ball of some width, for which no exact result need be sought."""
+    return type(x) is arb and not x.is_exact()
 
 
 def _wrapped(x: Any) -> Any:
@@ -81,13 +87,22 @@ def _meets_branch_cut(name: str, x: acb) -> bool:
 def _elementary(name: str, point: fmpq, value: fmpq) -> Callable[["Balls", Any], Any]:
     """A function whose one rational value at a rational argument is `value`, at `point`."""
 
+    on_a_ball = getattr(arb, name)
+
     def function(self: "Balls", x: Any) -> Any:
+        if type(x) is fmpq:
+            return value if x == point else on_a_ball(arb(x))
         x = _convert(x)
         kind = type(x)
         return value if (kind is fmpq or kind is arb) and x == point else _apply(name, x)
 
     function.__name__ = name
     return function
+
+
+@lru_cache(maxsize=16)
+def _minus_root_two(_bits: int) -> arb:
+    return -arb(2).sqrt()
 
 
 def _as_rational(x: Any) -> Any:
@@ -168,7 +183,7 @@ class Balls:
 
     def sqrt(self, x: Any) -> Any:
         if type(x) is not fmpq:
-            return self.power(x, _HALF)
+            return x.sqrt() if _is_inexact(x) and x > 0 else self.power(x, _HALF)
         if x.q.is_square() and x.p.is_square():
             return fmpq(x.p.isqrt(), x.q.isqrt())
         return arb(x).sqrt()
@@ -209,10 +224,12 @@ class Balls:
 
     def ncdf(self, x: Any) -> Any:
         """The standard normal distribution function, with relative accuracy in both tails."""
+        if _is_inexact(x):
+            return _apply("erfc", x / _minus_root_two(flint.ctx.prec)) / 2
         x = _as_rational(_convert(x))
         if type(x) is fmpq and x == 0:
             return _HALF
-        result = self.erfc(_wrapped(x) / -arb(2).sqrt()) / 2
+        result = self.erfc(_wrapped(x) / _minus_root_two(flint.ctx.prec)) / 2
         return _like(result, x) if _is_series(x) else result
 
     def gamma(self, x: Any) -> Any:
@@ -250,21 +267,27 @@ class Balls:
 
     def sign(self, x: Any) -> fmpq:
         """-1, 0 or 1. Raises `UndecidedError` for a ball that may hold numbers of either sign."""
-        x = _wrapped(_convert(x))
-        is_point = type(x) is fmpq or type(x) is arb
-        if type(x) is Series:
-            x = x.constant
-        if type(x) is acb:
-            x = x.real if x.is_finite() else arb.nan()
+        is_point = True
+        if type(x) is fmpq:
+            x = x.p  # Integers compare several times more quickly.
+        elif type(x) is not arb:
+            x = _wrapped(_convert(x))
+            is_point = type(x) is fmpq or type(x) is arb
+            if type(x) is Series:
+                x = x.constant
+            if type(x) is acb:
+                x = x.real if x.is_finite() else arb.nan()
         if x > 0:
             return _ONE
         if x < 0:
-            return -_ONE
+            return _MINUS_ONE
         if is_point and x == 0:
             return _ZERO
         raise UndecidedError("a branch depends on a sign that could not be decided")
 
     def fabs(self, x: Any) -> Any:
+        if type(x) is fmpq or type(x) is arb:
+            return abs(x)
         x = _convert(x)
         if _is_series(x):
             return x * self.sign(x)
@@ -279,6 +302,8 @@ class Balls:
         return -self.maximum(*(-_convert(value) for value in values))
 
     def _larger(self, x: Any, y: Any) -> Any:
+        if type(x) is arb and type(y) is arb and x.is_finite() and y.is_finite():
+            return x if x >= y else y if y >= x else x.max(y)
         if _is_series(x) or _is_series(y):
             return x if self.sign(_wrapped(x) - _wrapped(y)) > 0 else y
         if not all(type(value) is fmpq or value.is_finite() for value in (x, y)):

@@ -2,15 +2,14 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz, fmpz_mat
 
-from kenzan.certify._precision import UndecidedError, precision
-from kenzan.certify._rounding import round_ball, round_rational
+from kenzan.certify._precision import UndecidedError, at_precision
+from kenzan.certify._rounding import Rounding
 from kenzan.errors import InputError, PrecisionError
 
 MAX_DIGITS = 10_000
@@ -43,13 +42,17 @@ def evaluate(compute: Callable[[], Any], digits: int = 50, *, extra_bits: int = 
     >>> evaluate(lambda: [BALLS.exp(-10**9), BALLS.mpf(1) / 8, 2**70], digits=2)
     (Decimal('1.2E-434294482'), Decimal('0.12'), 1180591620717411303424)
     """
-    digits = checked_digits(digits)
+    rounding = Rounding(checked_digits(digits))
+    return until_decided(lambda: rounded(compute(), rounding), rounding.digits, extra_bits)
+
+
+def until_decided(attempt: Callable[[], Any], digits: int, extra_bits: int) -> Any:
+    """What `attempt` returns at the first precision that leaves nothing undecided."""
     first = math.ceil(digits * _BITS_PER_DIGIT) + _GUARD_BITS
     extra = 0
     while True:
         try:
-            with precision(first + extra):
-                return _rounded(compute(), digits)
+            return at_precision(first + extra, attempt)
         except UndecidedError as error:
             obstacle = str(error)
         except ZeroDivisionError:
@@ -62,34 +65,36 @@ def evaluate(compute: Callable[[], Any], digits: int = 50, *, extra_bits: int = 
         extra = min(max(3 * extra, 128), extra_bits)
 
 
-def _rounded(value: Any, digits: int) -> Any:
+def rounded(value: Any, rounding: Rounding) -> Any:
+    """`value` with each of its numbers rounded."""
     kind = type(value)
     if kind is arb:
-        return round_ball(value, digits)
+        return rounding.ball(value)
     if kind is fmpq:
-        return round_rational(value, digits)
-    if kind is dict or isinstance(value, Mapping):
-        return _rounded_by_name(value, digits)
+        return rounding.rational(value)
     if kind is int or kind is fmpz:
         return int(value)
     if kind is Fraction:
-        return round_rational(fmpq(value.numerator, value.denominator), digits)
+        return rounding.rational(fmpq(value.numerator, value.denominator))
     if kind is float and math.isinf(value):
-        return Decimal(str(value))
+        return rounding.infinity(value)
+    if isinstance(value, Mapping):
+        return rounded_by_name(value.items(), rounding)
     if hasattr(value, "_asdict"):
-        return _rounded(value._asdict(), digits)
+        return rounded(value._asdict(), rounding)
     if kind in (arb_mat, fmpq_mat, fmpz_mat):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return tuple(_rounded(entry, digits) for entry in value)
+        return tuple(rounded(entry, rounding) for entry in value)
     raise TypeError(f"a {kind.__name__} is neither exact nor a real ball, so it has no sure digits")
 
 
-def _rounded_by_name(values: Mapping[str, Any], digits: int) -> dict[str, Any]:
-    rounded = {}
-    for name, value in values.items():
+def rounded_by_name(values: Iterable[tuple[str, Any]], rounding: Rounding) -> dict[str, Any]:
+    """Named values, rounded. An obstacle is reported with its value's name."""
+    found = {}
+    for name, value in values:
         try:
-            rounded[name] = _rounded(value, digits)
+            found[name] = rounded(value, rounding)
         except UndecidedError as error:
             raise UndecidedError(f"{name}: {error}") from None
-    return rounded
+    return found

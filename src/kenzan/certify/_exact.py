@@ -17,7 +17,8 @@ _MAX_BITS = 4 * MAX_LENGTH
 _LARGEST = fmpq(10) ** MAX_EXPONENT
 _SMALLEST = 1 / _LARGEST
 _SAFE_BITS = 3 * MAX_EXPONENT
-_POWERS_OF_TEN = [fmpz(10) ** places for places in range(40)]
+_SHORT = 40
+_POWERS_OF_TEN = [fmpz(10) ** places for places in range(_SHORT)]
 _OUT_OF_RANGE = f"a number must be 0 or between 1e-{MAX_EXPONENT} and 1e{MAX_EXPONENT} in size"
 _TOO_LONG = f"a number may have at most {MAX_LENGTH:,} characters or {_MAX_BITS:,} bits"
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
@@ -29,11 +30,8 @@ def exact(value: Any) -> fmpq:
     >>> exact("0.1"), exact(0.1), exact("1/3"), exact("5%"), exact("-2e3")
     (1/10, 1/10, 1/3, 1/20, -2000)
     """
-    if type(value) is str and len(value) < len(_POWERS_OF_TEN):
-        # Short plain decimals are most arguments, and need none of the checks below.
-        whole, _, fraction = value.partition(".")
-        if (figures := whole + fraction).isdecimal() and figures.isascii():
-            return fmpq(int(figures), _POWERS_OF_TEN[len(fraction)])
+    if type(value) is str and (number := plain_decimal(value)) is not None:
+        return number
     number = _read(value)
     bits = number.height_bits()
     if bits > _SAFE_BITS:
@@ -42,6 +40,17 @@ def exact(value: Any) -> fmpq:
         if not _SMALLEST <= abs(number) <= _LARGEST:
             raise InputError(_OUT_OF_RANGE)
     return number
+
+
+def plain_decimal(text: str) -> fmpq | None:
+    """A short decimal with no exponent, as most arguments are, or else None."""
+    whole, _, fraction = text.partition(".")
+    figures = whole + fraction
+    if len(figures) < _SHORT and figures.isascii():
+        is_negative = whole and whole[0] == "-"
+        if (figures[1:] if is_negative else figures).isdecimal():
+            return fmpq(int(figures), _POWERS_OF_TEN[len(fraction)])
+    return None
 
 
 def _read(value: Any) -> fmpq:

@@ -2,6 +2,8 @@
 
 import os
 import threading
+from collections.abc import Callable
+from typing import Any
 
 import flint
 
@@ -31,7 +33,7 @@ class precision:
     Blocks nest, and other threads wait their turn. flint's settings are restored on the way out.
     """
 
-    # Not a generator: that would cost as much as the arithmetic of a closed form.
+    # Not a generator: that would cost as much as the arithmetic in a short block.
     __slots__ = ("_bits", "_lock", "_saved", "_terms")
 
     def __init__(self, bits: int, *, terms: int | None = None) -> None:
@@ -54,3 +56,14 @@ class precision:
             _SETTINGS.prec, _SETTINGS.cap = self._saved
         finally:
             self._lock.release()
+
+
+def at_precision(bits: int, work: Callable[[], Any]) -> Any:
+    """`work()` inside `precision(bits)`, at half the cost of the block."""
+    with _lock:
+        saved = _SETTINGS.prec, _SETTINGS.cap
+        try:
+            _SETTINGS.prec = bits
+            return work()
+        finally:
+            _SETTINGS.prec, _SETTINGS.cap = saved

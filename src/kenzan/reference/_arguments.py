@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import fmpq
 
-from kenzan.certify import exact
+from kenzan.certify._exact import exact, plain_decimal
 from kenzan.errors import InputError
 from kenzan.reference._result import Value
 
@@ -80,13 +80,24 @@ class Real(Argument):
         stated = zip(_RELATIONS, (above, at_least, below, at_most), strict=True)
         bounds = [(relation, bound) for relation, bound in stated if bound is not None]
         self._bounds = [(_RELATIONS[relation], exact(bound)) for relation, bound in bounds]
+        lows, highs = (
+            [int(limit.p) / int(limit.q) for holds, limit in self._bounds if holds(side, 0)]
+            for side in (1, -1)
+        )
+        self._low, self._high = max(lows, default=-INF), min(highs, default=INF)
         self._infinite = infinite
         self.meaning = meaning
         conditions = " and ".join(f"{relation} {bound}" for relation, bound in bounds)
         self.domain = f"{self._noun} {conditions}".rstrip() + (", or inf" if infinite else "")
 
     def read(self, name: str, given: Any) -> Any:
-        if type(given) is not str:
+        text = repr(given) if type(given) is float else given
+        if type(text) is str:
+            number = plain_decimal(text)
+            # Rounding to floats keeps order, so these strict inequalities hold exactly too.
+            if number is not None and self._low < float(given) < self._high:
+                return number
+        elif type(given) is not int:
             given = _unwrapped(given)
         try:
             number = exact(given)

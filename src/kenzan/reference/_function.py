@@ -3,22 +3,29 @@
 import functools
 import inspect
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, get_args, get_type_hints
 
 from kenzan._names import suggest
-from kenzan.certify import MAX_DIGITS, evaluate
-from kenzan.certify._driver import EXTRA_BITS, checked_digits
+from kenzan.certify._driver import (
+    EXTRA_BITS,
+    MAX_DIGITS,
+    checked_digits,
+    rounded_by_name,
+    until_decided,
+)
 from kenzan.errors import InputError
 from kenzan.reference._arguments import Argument, Integer, Vector
-from kenzan.reference._result import Result
+from kenzan.reference._result import Result, ValueRounding
 
 DEFAULT_DIGITS = 50
 
 _LOWEST_DIGIT_LIMIT = 1000
 _NUMBER = str | int | float | Fraction | Decimal
+
+_rounding = functools.lru_cache(maxsize=16)(ValueRounding)
 
 
 class Declaration:
@@ -46,14 +53,25 @@ class Declaration:
             self.arguments[name] = kinds[0]
             if parameter.default is not parameter.empty:
                 self.defaults[name] = parameter.default
+        self._names = self.arguments.keys()
+        self._readers = [(name, kind.read) for name, kind in self.arguments.items()]
+        self._value_names = tuple(values)
         self._sized = {n: kind for n, kind in self.arguments.items() if isinstance(kind, Vector)}
 
     def read(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The exact value of every argument, or `InputError`."""
-        given = {**self.defaults, **given}
-        if given.keys() != self.arguments.keys():
-            raise InputError(self._wrong_names(given))
-        exact = {name: kind.read(name, given[name]) for name, kind in self.arguments.items()}
+        if given.keys() != self._names:
+            given = {**self.defaults, **given}
+            if given.keys() != self._names:
+                raise InputError(self._wrong_names(given))
+        exact = {}
+        for name, read in self._readers:
+            exact[name] = read(name, given[name])
+        if self._sized:
+            self._check_sizes(exact)
+        return exact
+
+    def _check_sizes(self, exact: Mapping[str, Any]) -> None:
         fixed: dict[str, tuple[str, int]] = {}
         for name, kind in self._sized.items():
             for size, count in kind.sizes(exact[name]).items():
@@ -62,7 +80,6 @@ class Declaration:
                     raise InputError(
                         f"{name} has {size} = {count}, but {first} has {size} = {expected}"
                     )
-        return exact
 
     def _wrong_names(self, given: Mapping[str, Any]) -> str:
         missing = [name for name in self.arguments if name not in given]
@@ -77,15 +94,14 @@ class Declaration:
         needs = ", ".join(f"{name} ({self.arguments[name].meaning})" for name in missing)
         return f"{self.name} needs {needs}"
 
-    def select(self, computed: Any) -> dict[str, Any]:
-        """The declared values among what the body returned."""
-        if hasattr(computed, "_fields"):
-            return {name: getattr(computed, name) for name in self.values}
-        if isinstance(computed, dict):
-            return {name: computed[name] for name in self.values}
-        if len(self.values) == 1:
-            return dict.fromkeys(self.values, computed)
-        return dict(zip(self.values, computed, strict=True))
+    def select(self, computed: Any) -> Iterable[tuple[str, Any]]:
+        """The declared values among what the body returned, with their names."""
+        names = self._value_names
+        if len(names) == 1:
+            return ((names[0], computed),)
+        if getattr(computed, "_fields", names) != names:
+            computed = [getattr(computed, name) for name in names]
+        return zip(names, computed, strict=True)
 
     def signature(self) -> inspect.Signature:
         def keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:
@@ -129,9 +145,9 @@ def reference_function(
     """Turn a computation on exact arguments into a public function with certified digits.
 
     `values` maps each value's name to its meaning. Each parameter of the body is annotated with
-    its domain, and may have a default. The body runs under `certify.evaluate`, perhaps several
-    times. It returns its one value, or its values in order, or by name in a dict or a named
-    tuple. Pass `certified=False` if any step of it is not enclosed.
+    its domain, and may have a default. The body runs as under `certify.evaluate`, perhaps several
+    times. It returns its one value, or its values in order, or by name in a named tuple.
+    Pass `certified=False` if any step of it is not enclosed.
 
     >>> from typing import Annotated
     >>> from kenzan.certify import BALLS
@@ -150,11 +166,13 @@ def reference_function(
         @functools.wraps(body)
         def function(*, digits: int = DEFAULT_DIGITS, **given: Any) -> Result:
             digits = checked_digits(digits, max_digits)
-            arguments = declaration.read(given)
-            rounded = evaluate(
-                lambda: declaration.select(body(**arguments)), digits, extra_bits=extra_bits
+            arguments, rounding = declaration.read(given), _rounding(digits)
+            found = until_decided(
+                lambda: rounded_by_name(declaration.select(body(**arguments)), rounding),
+                digits,
+                extra_bits,
             )
-            return Result(rounded, digits, certified)
+            return Result(found, digits, certified)
 
         signature = declaration.signature()
         function.__doc__ = declaration.documentation()

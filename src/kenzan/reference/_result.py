@@ -1,18 +1,19 @@
 """What a reference function returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from decimal import Decimal
 from html import escape
-from typing import Any, NoReturn, Self
+from typing import Any, Self
 
 from flint import arb, fmpz
 from mpmath import libmp, mpf
 
 from kenzan.certify import precision
+from kenzan.certify._rounding import Rounding, power_of_ten, to_decimal
 
 # Enough to absorb the error of a power of ten with an 18-digit exponent.
 _GUARD_BITS = 96
-_MOST_PLACES = 1000
+_MOST_PLACES = 2000
 
 
 class Value(mpf):
@@ -33,19 +34,9 @@ class Value(mpf):
         self._decimal = decimal
         if decimal.is_infinite():
             self._mpf_ = libmp.fninf if decimal.is_signed() else libmp.finf
-        elif decimal and abs(decimal.adjusted()) < _MOST_PLACES:
-            # Integers are several times quicker than flint here.
-            top, bottom = decimal.as_integer_ratio()
-            shift = len(str(decimal)) * 10 // 3 + _GUARD_BITS + bottom.bit_length()
-            size = (abs(top) << shift) // bottom
-            zeros = (size & -size).bit_length() - 1
-            size >>= zeros
-            self._mpf_ = (int(top < 0), libmp.MPZ(size), zeros - shift, size.bit_length())
         else:
-            text = str(decimal)
-            with precision(len(text) * 10 // 3 + _GUARD_BITS):
-                mantissa, exponent = arb(text).mid().man_exp()
-            self._mpf_ = libmp.from_man_exp(int(mantissa), int(exponent))
+            sign, figures, exponent = decimal.as_tuple()
+            self._mpf_ = _binary(int(Decimal((sign, figures, 0))), -int(exponent))
         return self
 
     @property
@@ -65,10 +56,36 @@ class Value(mpf):
         return Value, (self._decimal,)
 
 
-def _as_value(entry: Any) -> Any:
-    if isinstance(entry, tuple):
-        return tuple(map(_as_value, entry))
-    return Value(entry) if isinstance(entry, Decimal) else entry
+def _binary(mantissa: int, places: int) -> tuple[Any, ...]:
+    """mantissa / 10**places as mpmath holds it, to well beyond the last digit."""
+    if not (mantissa and 0 <= places < _MOST_PLACES):
+        with precision(mantissa.bit_length() + _GUARD_BITS):
+            scale = arb(10) ** abs(places)
+            size, exponent = (mantissa / scale if places > 0 else mantissa * scale).mid().man_exp()
+        return libmp.from_man_exp(int(size), int(exponent))
+    # Integers are several times quicker than flint here.
+    divisor = power_of_ten(places)
+    shift = divisor.bit_length() + _GUARD_BITS
+    size = (abs(mantissa) << shift) // divisor
+    zeros = (size & -size).bit_length() - 1
+    size >>= zeros
+    return 1 if mantissa < 0 else 0, libmp.MPZ(size), zeros - shift, size.bit_length()
+
+
+class ValueRounding(Rounding):
+    """Rounding to `Value`s."""
+
+    __slots__ = ()
+
+    @staticmethod
+    def build(mantissa: int, places: int) -> Value:
+        value = object.__new__(Value)
+        value._decimal = to_decimal(mantissa, places)
+        value._mpf_ = _binary(mantissa, places)
+        return value
+
+    def infinity(self, x: float) -> Value:
+        return Value(super().infinity(x))
 
 
 def _as_strings(entry: Any) -> Any:
@@ -97,22 +114,27 @@ class Result:
     `digits` is the number of significant digits, and `certified` says that the whole computation
     was enclosed, so that each is correctly rounded.
 
-    >>> roots = Result({"low": Decimal("-0.618"), "high": Decimal("1.62")}, 3, True)
-    >>> low, high = roots
-    >>> roots, roots.low, high
-    (Result(low=-0.618, high=1.62), -0.618, 1.62)
+    >>> from kenzan.reference import shimoyama
+    >>> roots = shimoyama.roots(theta="30%", lam=1, delta="1%", digits=3)
+    >>> rho, R = roots
+    >>> roots, roots.rho, R
+    (Result(rho=0.0304, R=0.253), 0.0304, 0.253)
     """
 
-    __slots__ = ("_values", "certified", "digits")
-    _values: dict[str, Any]
-    certified: bool
-    digits: int
+    __slots__ = ("_certified", "_digits", "_values")
 
-    def __init__(self, values: Mapping[str, Any], digits: int, certified: bool) -> None:
-        store = object.__setattr__
-        store(self, "_values", {name: _as_value(entry) for name, entry in values.items()})
-        store(self, "digits", digits)
-        store(self, "certified", certified)
+    def __init__(self, values: dict[str, Any], digits: int, certified: bool) -> None:
+        self._values = values
+        self._digits = digits
+        self._certified = certified
+
+    @property
+    def digits(self) -> int:
+        return self._digits
+
+    @property
+    def certified(self) -> bool:
+        return self._certified
 
     def as_dict(self) -> dict[str, Any]:
         """The values by name."""
@@ -126,12 +148,6 @@ class Result:
         if name in self._values:
             return self._values[name]
         raise AttributeError(f"no value {name!r}: the values are {', '.join(self._values)}")
-
-    def __setattr__(self, name: str, value: Any) -> NoReturn:
-        raise AttributeError("a result cannot be changed")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a result cannot be changed")
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._values]
