@@ -6,7 +6,7 @@ The parts follow the paper. Each is imported for the claims that it adds to `pap
 from .model import paper
 
 # isort: off
-from . import ruin, until_ruin, without_ruin, by_claim, appendix, series, ruin_by_claim
-from . import fairness, tables, emitted
+from . import ruin, until_ruin, without_ruin, by_claim, appendix, induction, series, catalan
+from . import ruin_by_claim, fairness, tables, emitted
 
 __all__ = ["paper"]

@@ -1,7 +1,5 @@
 """Section 2.3: the dividends w_n paid between two claims, and their sum over n claims."""
 
-from collections.abc import Callable
-
 from sympy import (
     Eq,
     Expr,
@@ -24,13 +22,12 @@ from kenzan.calculus import closed_form
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
 
 from .model import (
-    after_claim,
     b,
     barrier_terms,
     c,
+    claim_on,
     delta,
     first_claim,
-    in_unit_claims,
     k,
     lam,
     n,
@@ -57,13 +54,6 @@ printed_abbreviations = {
 
 def abbreviations() -> dict[Expr, Expr]:
     return {**printed_abbreviations, **unit_premium(), tau: time_to_barrier()}
-
-
-def claim_on(worth: Expr) -> Callable[[Expr], Expr]:
-    """The expected worth after a claim, for a worth that is written in u."""
-    return lambda level: in_unit_claims(
-        after_claim(lambda left: worth.subs(u, left), level, ruin=None)
-    )
 
 
 def one_claim_later(worth: Expr) -> Expr:

@@ -1,10 +1,11 @@
 """The code that `kenzan.reference.shimoyama` runs. Each body is a result derived above."""
 
-from sympy import Expr, Piecewise, factor
+from sympy import Expr, Piecewise, Poly, cancel, factor
 
 from . import fairness, ruin_by_claim, series, until_ruin, without_ruin
-from .appendix import coefficient_ratio, l
+from .catalan import coefficient_ratio
 from .fairness import W_n, h, period, theta_0
+from .induction import l
 from .model import alpha, b, c, delta, in_unit_claims, lam, n, paper, premium, s, theta, u
 from .ruin import ruin_probability as psi
 from .until_ruin import R, rho
@@ -77,6 +78,14 @@ def dividend_series() -> dict[str, Expr]:
     """top/divisor is the series whose terms are w_n for u ≤ b, equation (2-17)."""
     top, divisor = map(_in_loading, series.dividends_in_s())
     return {"top": top, "divisor": divisor}
+
+
+@paper.emit(theta, lam, delta)
+def dividend_exponent() -> dict[str, Expr]:
+    """The top of `dividend_series` is exp((b − u)(level + tilt · s))."""
+    top, _ = series.dividends_in_s()
+    tilt, level = Poly(cancel(top.exp / (b - u)), s).all_coeffs()
+    return {"level": _in_loading(factor(level)), "tilt": _in_loading(tilt)}
 
 
 @paper.emit(n, l)

@@ -90,6 +90,11 @@ def in_unit_claims(expression: Expr) -> Expr:
     return expression.subs(alpha, 1)
 
 
+def claim_on(worth: Expr, ruin: int | None = None) -> Callable[[Expr], Expr]:
+    """`after_claim` in that unit, for a worth that is written in u."""
+    return lambda level: in_unit_claims(after_claim(lambda left: worth.subs(u, left), level, ruin))
+
+
 def unit_premium() -> dict[Expr, Expr]:
     """What c stands for in that unit."""
     return {c: in_unit_claims(premium())}

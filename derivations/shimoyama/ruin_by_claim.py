@@ -26,9 +26,9 @@ from kenzan.claims import AllOf, Definition, Identity, Limit, Solution, derivati
 
 from .equations import Reduction, m, reduced
 from .model import (
-    after_claim,
     b,
     c,
+    claim_on,
     delta,
     first_claim,
     in_unit_claims,
@@ -56,10 +56,7 @@ rising, falling = Symbol("r_1", positive=True), Symbol("r_2", negative=True)
 
 
 def _one_claim_later(worth: Expr, ruin: int) -> Expr:
-    def claim(level: Expr) -> Expr:
-        return in_unit_claims(after_claim(lambda left: worth.subs(u, left), level, ruin))
-
-    return first_claim(claim, dividends=False, interest=False)
+    return first_claim(claim_on(worth, ruin), dividends=False, interest=False)
 
 
 @derivation
@@ -73,7 +70,7 @@ def ruin_term(index: int) -> Expr:
 @derivation
 def _reduction() -> Reduction:
     def claim(level: Expr) -> Expr:
-        return z * in_unit_claims(after_claim(F, level, ruin=1))
+        return z * claim_on(F(u), ruin=1)(level)
 
     step(
         "Φ = Σ φ_k z^k gains a factor z at each claim.",
@@ -210,9 +207,7 @@ def _every_term() -> AllOf:
 def _without_barrier() -> AllOf:
     """Generating functions that converge for each z below 1 converge coefficient by coefficient."""
     free = generating_function(barrier=False)
-    unbounded = Integral(
-        waiting_density * in_unit_claims(after_claim(F, surplus, ruin=1)), (t, 0, oo)
-    )
+    unbounded = Integral(waiting_density * claim_on(F(u), ruin=1)(surplus), (t, 0, oo))
     return AllOf(
         printed="ψ^(n)(u) = lim ψ^(n)(u, b) as b → ∞",
         where=roots(),

@@ -10,9 +10,9 @@ from sympy import Expr, Function, cancel, exp, expand, factor, factorial, solve
 from kenzan.calculus import sole_root
 from kenzan.claims import AllOf, Identity, derivation, step
 
-from .by_claim import claim_on, dividend_term, one_claim_later
+from .by_claim import dividend_term, one_claim_later
 from .equations import Reduction, m, r, reduced
-from .model import b, c, delta, first_claim, lam, n, paper, s, u, z
+from .model import b, c, claim_on, delta, first_claim, lam, n, paper, s, u, z
 
 
 @derivation

@@ -1,10 +1,9 @@
 """Section 2.5 and the figures: the paper's numbers, beside the certified ones."""
 
 from decimal import Decimal
-from types import ModuleType
 from typing import Any
 
-from kenzan import certify
+from kenzan import certify, reference
 from kenzan.certify import BALLS
 from kenzan.claims import AllOf, Quoted, Rounded, Trend
 
@@ -20,13 +19,6 @@ one_year = {"n": claims_a_year, "u": surplus}
 
 # The setting of figures 3 to 5.
 figure = {"u": 5, "theta": "30%", "lam": 1}
-
-
-def _reference() -> ModuleType:
-    """Imported late, since `kenzan derive` must run before there is any generated code."""
-    from kenzan.reference import shimoyama
-
-    return shimoyama
 
 
 def _by_principle(contract: str) -> dict[str, Any]:
@@ -46,7 +38,7 @@ def _normal_quantile(level: str) -> Decimal:
 def _fair_barrier(printed: str, years: int) -> Quoted:
     return Quoted(
         printed=printed,
-        derived=lambda **inputs: _reference().fair_barrier(**inputs).barrier,
+        derived=lambda **inputs: reference.shimoyama.fair_barrier(**inputs).barrier,
         inputs={
             "n": years * claims_a_year,
             "u": surplus,
@@ -58,7 +50,7 @@ def _fair_barrier(printed: str, years: int) -> Quoted:
 
 
 def _ruin(b: Any = "inf", **inputs: Any) -> Any:
-    return _reference().ruin_by_claim(b=b, **inputs).probability
+    return reference.shimoyama.ruin_by_claim(b=b, **inputs).probability
 
 
 _PATHWISE = "a higher loading or barrier raises every path of the surplus"
@@ -100,7 +92,7 @@ def _premiums() -> AllOf:
 def _net_premium() -> Quoted:
     return Quoted(
         printed="30.40",
-        derived=lambda **inputs: _reference().net_premium(**inputs).net,
+        derived=lambda **inputs: reference.shimoyama.net_premium(**inputs).net,
         inputs={**one_year, "lam": claims_a_year, "b": barrier, "theta": loadings["B"]},
         monotone="the net premium rises with the loading and with the barrier",
     )
@@ -149,7 +141,7 @@ def _barriers() -> AllOf:
 @paper.claim("Figure 3", "V rises and then falls with the barrier")
 def _hump() -> AllOf:
     def value(b: int) -> Any:
-        return _reference().dividends_until_ruin(b=b, delta="1%", **figure).value
+        return reference.shimoyama.dividends_until_ruin(b=b, delta="1%", **figure).value
 
     return AllOf(
         parts={
@@ -164,6 +156,6 @@ def _net_premium_by_barrier() -> Trend:
     """Our copy does not give the figure's term, so it is taken as ten claims."""
 
     def net(b: int) -> Any:
-        return _reference().net_premium(n=10, b=b, **figure).net
+        return reference.shimoyama.net_premium(n=10, b=b, **figure).net
 
     return Trend(printed="rises", derived=net, over="b", at=[5, 6, 8, 10, 15, 20, 30])

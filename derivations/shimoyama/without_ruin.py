@@ -6,11 +6,11 @@ from kenzan.claims import AllOf, Identity, Inequality, Limit, Solution, derivati
 
 from .equations import Reduction, m, reduced
 from .model import (
-    after_claim,
     alpha,
     b,
     barrier_terms,
     c,
+    claim_on,
     delta,
     first_claim,
     in_unit_claims,
@@ -32,18 +32,14 @@ from .until_ruin import roots as roots_with_ruin
 W = Function("W", real=True)
 
 
-def _claim(level: Expr) -> Expr:
-    return in_unit_claims(after_claim(lambda left: W(left, b), level, ruin=None))
-
-
 def equation() -> Expr:
     """What the first-claim argument gives for W(u, b)."""
-    return first_claim(_claim, dividends=True)
+    return first_claim(claim_on(W(u, b)), dividends=True)
 
 
 @derivation
 def _reduction() -> Reduction:
-    return reduced(W(u, b), first_claim(m, dividends=True), _claim)
+    return reduced(W(u, b), first_claim(m, dividends=True), claim_on(W(u, b)))
 
 
 @derivation
@@ -98,7 +94,7 @@ def _at_barrier() -> Identity:
 @paper.claim("2-7", "W through its value at the barrier")
 def _through_barrier() -> Identity:
     wait, below, _ = printed_integrals(W)
-    (W_b,) = symbols("W_b,", real=True)
+    W_b = symbols("W_b", real=True)
     return Identity(
         printed=Integral(wait * below, (t, 0, tau)) + exp(-(lam + delta) * tau) * W_b,
         derived=equation(),

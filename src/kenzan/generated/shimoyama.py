@@ -146,6 +146,17 @@ def dividend_series(
     return DividendSeriesValues(top=ctx.exp(-(b - u) * t1), divisor=t1)
 
 
+class DividendExponentValues(NamedTuple):
+    level: Any
+    tilt: Any
+
+
+def dividend_exponent(theta: Any, lam: Any, delta: Any, *, ctx: Any = mp) -> DividendExponentValues:
+    """The top of `dividend_series` is exp((b − u)(level + tilt · s))."""
+    theta, lam, delta = map(ctx.convert, (theta, lam, delta))
+    return DividendExponentValues(level=-(delta + lam) / (lam * (theta + 1)), tilt=ctx.mpf(1))
+
+
 def coefficient_step(n: Any, l: Any, *, ctx: Any = mp) -> Any:
     """The ratio of the coefficients of q^(l+1) and q^l in G, equation (2-17)."""
     n, l = map(ctx.convert, (n, l))
