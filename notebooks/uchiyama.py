@@ -141,7 +141,7 @@ display(claim("9", "g1"), claim("9", "g2"), claim("9", "g3"))
 # The second moment is a double integral over two dates $s < u$. Up to $s$ the two wages grow
 # together, and from $s$ to $u$ only the later one does. Our copy starts that last stretch at $t$.
 # The paper's numbers agree with the right form. The error is shown on an example, and the
-# correction is proved in general, for the integrand.
+# correction is proved in general, through its integrand.
 
 # %%
 display(claim("9", "C: its"), claim("Appendix A", "evaluated"), claim("9", "g4"))

@@ -10,6 +10,7 @@ from typing import Any
 
 from sympy import Eq, Rational
 
+from kenzan import reference
 from kenzan.claims import Definition, Quoted, Rounded, step
 
 from .model import ell, paper
@@ -33,9 +34,7 @@ _BOTH_FALL = "L and U both fall as C rises, since a higher guarantee raises the 
 
 
 def _thresholds(C: float) -> Any:
-    from kenzan.reference import suzuki
-
-    return suzuki.boundaries(C=C, **TERMS, digits=12)
+    return reference.suzuki.boundaries(C=C, **TERMS, digits=12)
 
 
 @cache

@@ -20,6 +20,7 @@ from .model import (
     r,
     recovered_share,
     rho,
+    sigma,
     surrender_payoff,
     t,
     x,
@@ -72,7 +73,8 @@ def face_value_rises() -> Inequality:
 
 @paper.claim("1", "The assets of the general account")
 def assets() -> Definition:
-    return Definition(printed="dX(t) = r X(t) dt + σ X(t) dB(t), X(0) = x")
+    dX, dt, dB = symbols("dX dt dB", real=True)
+    return Definition(printed=[Eq(dX, r * X(t) * dt + sigma * X(t) * dB), Eq(X(0), x)])
 
 
 @paper.claim("2", "The face value, with its bonus and its guarantee")

@@ -1,6 +1,6 @@
 """Appendix D: the price of unhedgeable risk, chosen with the portfolio."""
 
-from sympy import Expr, Function, Ge, Gt, Ne, Symbol, diff, exp, log, sqrt, symbols
+from sympy import Expr, Function, Ge, Gt, Ne, Symbol, diff, exp, sqrt, symbols
 
 from kenzan.calculus import ControlProblem, Diffusion, sole_root
 from kenzan.claims import AllOf, Definition, Identity, Inequality, derivation, step
@@ -15,6 +15,7 @@ from .martingale import (
     mean,
     multiplier,
     neutral_price,
+    positive_root,
     stationary_wealth,
     value,
     y,
@@ -33,7 +34,6 @@ from .model import (
     g3,
     gamma,
     lam,
-    logarithm,
     m,
     nu,
     paper,
@@ -152,8 +152,7 @@ def dual_hjb() -> Identity:
 @paper.claim("Appendix D", "The boundary condition of the dual HJB equation")
 def dual_boundary() -> Identity:
     """The conjugate ũ(y, αz) is written out, at the w where the marginal utility is y."""
-    log_w = Symbol("log w", real=True)
-    best = exp(sole_root(logarithm(diff(UTILITY, w) / y).subs(log(w), log_w), log_w))
+    best = positive_root(diff(UTILITY, w) / y, w)
     return Identity(
         printed=(UTILITY - y * w).subs(w, best),
         derived=on_retiring(dual_objective()),

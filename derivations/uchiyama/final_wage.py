@@ -20,7 +20,7 @@ from sympy import (
 from kenzan.calculus import ControlProblem, Diffusion, linearised, sole_root
 from kenzan.claims import AllOf, Definition, Identity, Inequality, Limit, derivation, step
 
-from .hjb import CONCAVE, PRINTED_RULE, V_t, V_w, V_ww, V_wx, V_x, V_xx, subscripted
+from .hjb import CONCAVE, PRINTED_OPERATOR, PRINTED_RULE, V_w, V_x, subscripted
 from .martingale import F2, PRINTED_F2, PRINTED_F3
 from .matching import parameters
 from .model import (
@@ -45,7 +45,6 @@ from .model import (
     m1,
     paper,
     phi,
-    r,
     rho,
     sigma,
     t,
@@ -158,20 +157,12 @@ def final_wage_value() -> Identity:
 @paper.claim("27", "The HJB equation, and its solution")
 def final_wage_hjb() -> AllOf:
     """Here and in the rest of appendix C, the subscripted V is J."""
-    operator = (
-        V_t
-        + (phi * lam + r) * w * V_w
-        + m(t) * x * V_x
-        + x**2 * v**2 * V_xx / 2
-        + w**2 * phi**2 * sigma**2 * V_ww / 2
-        + rho * x * w * phi * sigma * v * V_wx
-    )
     boundary = (w / (alpha * x)) ** (1 - gamma) / (1 - gamma)
     left = control().under_ansatz(control().optimised(), exact_value())
     return AllOf(
         parts={
             "the operator": Identity(
-                printed=operator, derived=subscripted(control().hamiltonian())
+                printed=PRINTED_OPERATOR, derived=subscripted(control().hamiltonian())
             ),
             "(26) solves it": Identity(printed=0, derived=left),
             "the boundary": Identity(printed=boundary, derived=exact_value().subs(t, T)),

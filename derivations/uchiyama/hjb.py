@@ -30,6 +30,15 @@ from .setting import risk_aversion, state
 V = Function("V", real=True)(w, x, z, t)
 V_t, V_w, V_x, V_z, V_ww, V_wx, V_xx = symbols("V_t V_w V_x V_z V_ww V_wx V_xx", real=True)
 CONCAVE = V_ww < 0
+# What (7) and (27) both print. (7) has a term in V_z too.
+PRINTED_OPERATOR = (
+    V_t
+    + (phi * lam + r) * w * V_w
+    + m(t) * x * V_x
+    + x**2 * v**2 * V_xx / 2
+    + w**2 * phi**2 * sigma**2 * V_ww / 2
+    + rho * x * w * phi * sigma * v * V_wx
+)
 PRINTED_RULE = -V_w / (w * V_ww) * lam / sigma**2 + -V_wx / (w * V_ww) * rho * v / sigma * x
 
 
@@ -55,15 +64,7 @@ def best_share() -> Expr:
 
 @paper.claim("7", "The HJB equation")
 def hjb() -> Identity:
-    printed = (
-        V_t
-        + (phi * lam + r) * w * V_w
-        + m(t) * x * V_x
-        + beta * exp(beta * t) / (exp(beta * t) - 1) * (x - z) * V_z
-        + x**2 * v**2 * V_xx / 2
-        + w**2 * phi**2 * sigma**2 * V_ww / 2
-        + rho * x * w * phi * sigma * v * V_wx
-    )
+    printed = PRINTED_OPERATOR + beta * exp(beta * t) / (exp(beta * t) - 1) * (x - z) * V_z
     return Identity(
         printed=printed, derived=subscripted(control().hamiltonian()), domain=[CORRELATION]
     )

@@ -54,6 +54,12 @@ def tidy(product: Expr) -> Expr:
     return exp(terms.collect(terms.atoms(log), factor))
 
 
+def positive_root(ratio: Expr, unknown: Symbol) -> Expr:
+    """Where a product of powers is 1. Its logarithm is linear in that of the unknown."""
+    exponent = Symbol(f"log {unknown}", real=True)
+    return exp(sole_root(logarithm(ratio).subs(log(unknown), exponent), exponent))
+
+
 def mean(product: Expr, shocks: dict[Symbol, Expr]) -> Expr:
     """E_t of a product of powers, over some of the shocks η1, η2, ξ1 and ξ2."""
     exponent = logarithm(product).subs({log(name): log(shock) for name, shock in shocks.items()})
@@ -70,17 +76,13 @@ def stationary_wealth(*, traded: bool) -> Expr:
     if traded:
         marginal, price = mean(marginal, UNHEDGEABLE), mean(price, UNHEDGEABLE)
     step("Marginal utility is proportional to the price", Eq(marginal, price))
-    log_wealth = Symbol("log W", real=True)
-    condition = logarithm(marginal / price).subs(log(W), log_wealth)
-    return tidy(exp(sole_root(condition, log_wealth)))
+    return tidy(positive_root(marginal / price, W))
 
 
 @derivation
 def multiplier(*, traded: bool) -> Expr:
     cost = step("Its cost", mean(DENSITY * stationary_wealth(traded=traded), SHOCKS))
-    log_y = Symbol("log y", real=True)
-    root = sole_root(logarithm(cost / w).subs(log(y), log_y), log_y)
-    return step("The multiplier that spends the budget", tidy(exp(root)))
+    return step("The multiplier that spends the budget", tidy(positive_root(cost / w, y)))
 
 
 @derivation

@@ -43,6 +43,7 @@ PRINTED_G1 = log(D + x * A / z)
 PRINTED_G2 = log((z**2 * D**2 + 2 * x * z * A * D + 2 * x**2 * C) / (z * D + x * A) ** 2) / (T - t)
 PRINTED_G3 = log((x * B + z * D) / (x * A + z * D)) / ((T - t) * sigma)
 PRINTED_G4_NUMERATOR = log(D + x * G / z) - g1 - rho * v * (T - t) * g3
+CORRECTED_G4 = PRINTED_G4_NUMERATOR / (sqrt(1 - rho**2) * v * sqrt(g2 - g3**2))
 
 
 @derivation
@@ -107,7 +108,7 @@ def fourth() -> Identity:
     return Identity(
         printed=PRINTED_G4_NUMERATOR / (sqrt(1 - rho**2 * v) * sqrt(g2 - g3**2)),
         derived=solved(g4),
-        correction=PRINTED_G4_NUMERATOR / (sqrt(1 - rho**2) * v * sqrt(g2 - g3**2)),
+        correction=CORRECTED_G4,
         domain=[BEFORE_RETIREMENT],
         needs=OWN_RISK,
     )
@@ -163,8 +164,7 @@ def with_stock() -> Identity:
 def with_wage() -> Identity:
     """This takes the corrected g4. Near |ρ| = 1 the conditions can fail, and then no Ẑ of the form
     (10) has the four moments."""
-    corrected = PRINTED_G4_NUMERATOR / (sqrt(1 - rho**2) * v * sqrt(g2 - g3**2))
-    return agreement("14", {g4: corrected}, *OWN_RISK, IS_COVARIANCE)
+    return agreement("14", {g4: CORRECTED_G4}, *OWN_RISK, IS_COVARIANCE)
 
 
 @paper.erratum("Proposition 2", "The covariance that g4 stands for", changes_result=False)

@@ -40,7 +40,6 @@ from .setting import average
 A, B, C, D, G = symbols("A B C D G", positive=True)
 Y = Symbol("Y", positive=True)
 DOMAIN = [BEFORE_RETIREMENT, CORRELATION]
-ORDERED = [t < s, s < u, u < T, CORRELATION]
 PRINTED_SCALE = beta / (exp(beta * T) - 1)
 PRINTED_D = (exp(beta * t) - 1) / (exp(beta * T) - 1)
 
@@ -140,7 +139,11 @@ def against_c(printed: Expr, corrected: Expr) -> Identity:
         derived=coefficient(C),
         where={m(l): 1, beta: 1, v: 1},
         domain=DOMAIN,
-        correction=Identity(printed=corrected, derived=integrand(C), domain=ORDERED),
+        correction=AllOf(
+            printed=over_pairs(corrected),
+            domain=[t < s, s < u, u < T, CORRELATION],
+            parts={"its integrand": Identity(printed=corrected, derived=integrand(C))},
+        ),
     )
 
 

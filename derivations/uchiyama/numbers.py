@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import Expr, Gt, Integral, Lt, Rational, diff, symbols
 
+from kenzan import reference
 from kenzan.calculus import limit
 from kenzan.claims import (
     AllOf,
@@ -56,12 +57,10 @@ AVERSIONS = (1, 2, 3, 5, 7, 10)
 
 def share(t: Any = 20, **changes: Any) -> Any:
     """(21) where the wage has followed its mean (footnote 15), in the standard case or near it."""
-    from kenzan.reference import uchiyama
-
     case = {name: str(number) for name, number in (STANDARD | changes).items()}
     path = {name: case[name] for name in ("beta", "m1", "m2")}
-    wage, average = uchiyama.mean_wage(t=t, x0=1, **path, digits=40)
-    return uchiyama.equity_share(t=t, x=wage, z=average, **case, digits=15)
+    wage, average = reference.uchiyama.mean_wage(t=t, x0=1, **path, digits=40)
+    return reference.uchiyama.equity_share(t=t, x=wage, z=average, **case, digits=15)
 
 
 def hedge(**changes: Any) -> Any:

@@ -1,6 +1,22 @@
 """Section 2: the pension, the market and the sponsor's problem."""
 
-from sympy import Eq, Expr, Function, Gt, Integral, Lt, Ne, Symbol, diff, exp, log, oo, solve, sqrt
+from sympy import (
+    Eq,
+    Expr,
+    Function,
+    Gt,
+    Integral,
+    Lt,
+    Ne,
+    Symbol,
+    diff,
+    exp,
+    log,
+    oo,
+    solve,
+    sqrt,
+    symbols,
+)
 
 from kenzan.calculus import Diffusion, closed_form
 from kenzan.claims import AllOf, Definition, Identity, Inequality, Limit, derivation, step
@@ -35,6 +51,8 @@ from .model import (
     x,
     z,
 )
+
+dX, dS0, dS, dt, dB, dB_tilde = symbols("dX dS0 dS dt dB dB̃", real=True)
 
 
 @derivation
@@ -75,7 +93,8 @@ def state() -> Diffusion:
 
 @paper.claim("1", "The wage")
 def wage() -> Definition:
-    return Definition(printed="dX = X (m(t) dt + ρ v dB + √(1 − ρ²) v dB̃)")
+    change = m(t) * dt + rho * v * dB + sqrt(1 - rho**2) * v * dB_tilde
+    return Definition(printed=Eq(dX, X(t) * change))
 
 
 @paper.claim("1", "The wage has expected growth m(t) and volatility v")
@@ -115,7 +134,7 @@ def weights() -> AllOf:
 
 @paper.claim("3", "The securities")
 def securities() -> Definition:
-    return Definition(printed="dS⁰ = r S⁰ dt and dS = μ S dt + σ S dB")
+    return Definition(printed=[Eq(dS0, r * S0 * dt), Eq(dS, mu * S * dt + sigma * S * dB)])
 
 
 @paper.claim("Section 2.2", "The wage and the stock have correlation ρ")

@@ -5,6 +5,7 @@ from typing import Any
 
 from sympy import Symbol, symbols
 
+from kenzan import reference
 from kenzan.calculus import pieces
 from kenzan.claims import AllOf, Identity, Inequality, Quoted, Rounded, Trend
 
@@ -31,13 +32,7 @@ PAYOUTS = ["0.89", "0.9", "0.92", "0.94", "0.96", "0.98", "1"]
 
 def value_of(name: str) -> Callable[..., Any]:
     """One value of the optimum, with any of the example's parameters changed."""
-
-    def value(**changed: Any) -> Any:
-        from kenzan.reference.yumae import frontier_point
-
-        return frontier_point(**(EXAMPLE | changed))[name]
-
-    return value
+    return lambda **changed: reference.yumae.frontier_point(**(EXAMPLE | changed))[name]
 
 
 def along_targets(name: str) -> Callable[[Any], Any]:
