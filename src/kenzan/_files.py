@@ -1,10 +1,18 @@
-"""Writing files so that a failure loses nothing."""
+"""Finding the folders that come with Kenzan, and writing files so that a failure loses nothing."""
 
 import os
 import secrets
 from pathlib import Path
 
 from kenzan.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundled_folder(name: str) -> Path:
+    """Inside the package when it is installed from a wheel, and beside `src` in a checkout."""
+    installed = _PACKAGE / name
+    return installed if installed.is_dir() else _PACKAGE.parents[1] / name
 
 
 def write_aside(path: Path, text: str) -> None:

@@ -150,6 +150,11 @@ def notebook():
     return {
         "cells": [
             {"cell_type": "markdown", "source": prose},
-            {"cell_type": "code", "source": "x = 1 < 2", "outputs": outputs},
+            {
+                "cell_type": "code",
+                "source": "x = 1 < 2",
+                "outputs": outputs,
+                "metadata": {"alt": "A <dot>"},
+            },
         ]
     }

@@ -106,7 +106,7 @@ def test_link_shows_a_claim_that_a_filter_hid(visit):
     for _ in range(2):  # the second time, the address does not change
         page.click("button[value=proved]")
         page.click("li:has-text('A grave sign') a")
-        assert page.locator(".claim:target").is_visible()
+        page.locator(".claim:target").wait_for(state="visible")
 
 
 def test_notebook_shows_its_figure_and_on_request_its_code(visit):

@@ -158,5 +158,6 @@ def test_notebook_keeps_each_kind_of_output(notebook):
     assert page.title == "The argument"
     assert body.select_one(".output pre").text == "<b>printed</b>"
     assert all(body.select(each) for each in ("img", "td math msub", "msqrt", "p math"))
+    assert body.img["alt"] == "A <dot>"
     assert "$" not in body.text
     assert not body.select("em")

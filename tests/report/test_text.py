@@ -15,7 +15,7 @@ from kenzan.report._errata import errata_markdown
 from kenzan.report._json import audit_json
 from kenzan.report._markdown import audit_markdown, escaped, github_latex
 from kenzan.report._terminal import print_audit
-from kenzan.verdicts import Formula
+from kenzan.verdicts import Formula, Step
 
 
 def terminal(audit, *, in_full=False, width=80, encoding="utf-8"):
@@ -61,6 +61,13 @@ def test_long_formula_breaks_between_terms_and_loses_nothing(audit):
     lines = [line.strip() for line in text.splitlines() if "*(x" in line]
     assert " ".join(lines) == audit.claim("Table 1").judgement.parts[0].printed.text
     assert {line[0] for line in lines[1:]} == {"+"}
+
+
+def test_a_shared_step_is_drawn_once_and_a_sliced_formula_as_text(audit):
+    steps = (Step("Add.", Formula("a + b", "a ↪\n↪ + b", "a + b")),)
+    twice = (replace(audit.outcomes[0], steps=steps),) * 2
+    text = terminal(replace(audit, outcomes=twice), in_full=True)
+    assert (text.count("1. Add."), text.count("(as above)"), text.count("a + b")) == (2, 1, 1)
 
 
 def test_what_parts_share_is_said_once_and_no_condition_is_lost(audit):

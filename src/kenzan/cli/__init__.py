@@ -19,8 +19,6 @@ from kenzan.cli._report import report
 from kenzan.cli._value import value
 from kenzan.errors import InputError, KenzanError
 
-__all__ = ["main"]
-
 # 128 plus the signal's number, as a shell reports them.
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141

@@ -5,20 +5,7 @@ from typing import Annotated
 
 import typer
 
-from kenzan.cli._common import output_console, progress_bar
-
-Targets = Annotated[
-    list[str] | None,
-    typer.Argument(
-        metavar="[PAPER or PATH]...",
-        help="A paper's name, a .py file or a package. By default, all of Kenzan's papers.",
-        show_default=False,
-    ),
-]
-TimeLimit = Annotated[float, typer.Option(help="Seconds for each claim.")]
-Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", help="Workers; by default, one a processor.")
-]
+from kenzan.cli._common import Jobs, Targets, TimeLimit, output_console, progress_bar
 
 
 class AuditFormat(StrEnum):

@@ -1,11 +1,12 @@
-"""What the commands share: formats, errors and progress."""
+"""What the commands share: options, errors and progress."""
 
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from kenzan._text import printable
 
@@ -15,11 +16,18 @@ if TYPE_CHECKING:
 _PATIENCE_SECONDS = 0.5
 _WIDTH_OF_A_FILE = 120
 
-
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-    MARKDOWN = "markdown"
+Targets = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="PAPER or PATH",
+        help="A paper's name, a .py file or a package. By default, all of Kenzan's papers.",
+        show_default=False,
+    ),
+]
+TimeLimit = Annotated[float, typer.Option(help="Seconds for each claim.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", help="Workers; by default, one a processor.")
+]
 
 
 def print_error(message: str) -> None:

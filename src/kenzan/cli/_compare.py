@@ -4,11 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from kenzan.cli._common import progress_bar
+from kenzan.cli._common import Jobs, progress_bar
 from kenzan.cli._tables import (
     DecimalMark,
     Encoding,
-    Jobs,
     Output,
     SheetName,
     TableFormat,

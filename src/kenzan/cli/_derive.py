@@ -8,8 +8,7 @@ import typer
 
 from kenzan._files import write_aside
 from kenzan._text import printable
-from kenzan.cli._audit import Targets
-from kenzan.cli._common import progress_bar
+from kenzan.cli._common import Targets, progress_bar
 from kenzan.errors import InputError
 
 
@@ -29,9 +28,10 @@ def derive(
     ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each derivation.")] = 600,
 ) -> int:
-    """Write each paper's derived functions as a Python module that needs only mpmath.
+    """Write derived formulas as Python code.
 
-    With --check, the exit status is 1 if a module is missing or stale.
+    Each paper gets a module that needs only mpmath. With --check, the exit status is 1 if a module
+    is missing or stale.
     """
     from kenzan.prove._derive import derive_modules
 

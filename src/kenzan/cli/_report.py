@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kenzan._text import printable
-from kenzan.cli._audit import Jobs, Targets, TimeLimit
-from kenzan.cli._common import print_error, progress_bar
+from kenzan.cli._common import Jobs, Targets, TimeLimit, print_error, progress_bar
 from kenzan.errors import KenzanError
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def report(
     time_limit: TimeLimit = 120,
     jobs: Jobs = None,
 ) -> int:
-    """Write the audit and the executed notebooks as a site that works offline.
+    """Write the audit and the notebooks as an offline site.
 
     The exit status is 1 if a verdict is not the one that the derivation expects, and 3 if a
     notebook failed. The site is written in both cases.

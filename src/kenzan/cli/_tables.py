@@ -32,9 +32,6 @@ Output = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write here, in the form of its suffix."),
 ]
-Jobs = Annotated[
-    int | None, typer.Option("--jobs", "-j", help="Workers; by default, one a processor.")
-]
 DecimalMark = Annotated[
     str | None, typer.Option(metavar=".|,", help="The table's decimal mark, if it is in doubt.")
 ]
@@ -96,8 +93,9 @@ def report_problems(notes: Iterable[str], bad_rows: Sequence[Any]) -> int:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    cells = [[cell.replace("|", r"\|") for cell in row] for row in rows]
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *cells])
+    from kenzan.report._markdown import table
+
+    return table(list(header), ([cell.replace("|", r"\|") for cell in row] for row in rows))
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

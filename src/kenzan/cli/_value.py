@@ -6,11 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from kenzan import __version__
-from kenzan.cli._common import progress_bar, spinner
+from kenzan.cli._common import Jobs, progress_bar, spinner
 from kenzan.cli._tables import (
     DecimalMark,
     Encoding,
-    Jobs,
     Output,
     SheetName,
     TableFormat,

@@ -1,4 +1,4 @@
-"""docs/errata.md. To write it: python -m kenzan.report._errata docs/errata.md"""
+"""docs/errata.md. `make errata` writes it."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +11,6 @@ from kenzan.report import _wording as wording
 from kenzan.report._markdown import escaped, github_latex, table
 from kenzan.verdicts import Audit, Outcome
 
-_COMMAND = "python -m kenzan.report._errata docs/errata.md"
 _LONGEST_SHOWN = 260  # characters of LaTeX that fit on a line of GitHub's page
 
 
@@ -31,7 +30,7 @@ def errata_markdown(audit: Audit) -> str:
         for paper in papers
     ]
     blocks = [
-        f"<!-- Generated from the audit. Do not edit: run `{_COMMAND}`. -->",
+        "<!-- Generated from the audit. Do not edit: run `make errata`. -->",
         "# Errata",
         f"{wording.errata_tally(errata)} The audit refutes each one, and checks its correction.\n"
         f"{wording.CAVEAT}",

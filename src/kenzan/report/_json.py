@@ -7,12 +7,12 @@ from kenzan import __version__
 from kenzan.report._wording import is_erratum
 from kenzan.verdicts import Audit, Counterexample, Formula, Judgement, Outcome
 
-SCHEMA = 1
+_SCHEMA = 1
 
 
 def audit_json(audit: Audit) -> str:
     document = {
-        "schema": SCHEMA,
+        "schema": _SCHEMA,
         "version": __version__,
         "papers": [
             {
@@ -56,7 +56,7 @@ def _judgement(judgement: Judgement) -> dict[str, Any]:
         "correction_verdict": correction and correction.verdict,
         "correction_evidence": correction and correction.evidence,
         "correction_is_suggestion": correction and correction.is_suggestion,
-        "counterexample": counterexample_json(judgement.counterexample),
+        "counterexample": _counterexample(judgement.counterexample),
         "where": [formula.text for formula in judgement.where],
         "domain": [formula.text for formula in judgement.domain],
         "needs": [formula.text for formula in judgement.needs],
@@ -72,7 +72,7 @@ def _formula(key: str, formula: Formula | None) -> dict[str, str | None]:
     }
 
 
-def counterexample_json(counterexample: Counterexample | None) -> dict[str, Any] | None:
+def _counterexample(counterexample: Counterexample | None) -> dict[str, Any] | None:
     if counterexample is None:
         return None
     return {

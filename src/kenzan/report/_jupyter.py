@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from kenzan._text import printable
+from kenzan.report._latex import LONGEST_TYPESET, is_confined
 from kenzan.report._wording import PRINTED, conditions, effect, formulas, place, tally
 from kenzan.verdicts import Audit, Counterexample, Formula, Judgement, Outcome, Step, Verdict
 
@@ -18,14 +19,9 @@ _COLOURS = {
     Verdict.DEFINITION: "#6e7781",
     Verdict.UNDECIDED: "#9a6700",
 }
-_LONGEST_TYPESET = 2500  # characters of LaTeX: a longer formula is unreadable, and slows the page
 _LONGEST_INLINE = 120
 _MARKUP = re.compile(r"[\\`*_\[\]<>|$&~#@]|://|www\.|^(?:\d+[.)](?=\s|$)|[-+=:])")
-# What would end the formula, define a macro for the whole page, or reach outside the formula.
-_UNSAFE_TEX = re.compile(
-    r"[$`%]|\\(?:href|url|require|class|style|cssId|data|html|includegraphics|unicode|bbox|mmlToken"
-    r"|[gex]?def|let|(?:re)?new(?:command|environment)|DeclareMathOperator|setOptions)"
-)
+_ENDS_A_FORMULA = re.compile(r"[$%]")
 _SAFE_SPELLINGS = ((r"\|", r"\Vert "), ("|", r"\vert "), ("<", r"\lt "), (">", r"\gt "))
 _LONGEST_COUNTEREXAMPLE = 160  # a longer one is folded away
 _QUOTED_NUMBER = re.compile(r"[-+−]?\d+(?:\.\d+%?|%)")
@@ -63,7 +59,7 @@ def _tex(formula: Formula) -> str | None:
     latex = printable(" ".join((formula.latex or "").split()))
     bare = re.sub(r"\\.", "", latex)
     is_closed = bare.count("{") == bare.count("}") and "\\" not in bare
-    if not latex or not is_closed or _UNSAFE_TEX.search(latex):
+    if not latex or not is_closed or _ENDS_A_FORMULA.search(latex) or not is_confined(latex):
         return None
     for character, spelling in _SAFE_SPELLINGS:
         latex = latex.replace(character, spelling)
@@ -74,14 +70,14 @@ def _display(formula: Formula) -> str:
     latex = _tex(formula)
     if latex is None:
         return f"> {_words(formula.text)}"
-    if len(latex) > _LONGEST_TYPESET:
+    if len(latex) > LONGEST_TYPESET:
         return f"> (a formula of {len(formula.text):,} characters, which `print` shows)"
     return f"$$\n{latex}\n$$"
 
 
 def _inline(formula: Formula) -> str:
     latex = _tex(formula)
-    return f"${latex}$" if latex and len(latex) <= _LONGEST_TYPESET else _words(formula.text)
+    return f"${latex}$" if latex and len(latex) <= LONGEST_TYPESET else _words(formula.text)
 
 
 def _badge(verdict: Verdict) -> str:

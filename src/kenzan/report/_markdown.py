@@ -5,16 +5,13 @@ from collections.abc import Iterable, Iterator
 
 from kenzan._text import printable
 from kenzan.report import _wording as wording
+from kenzan.report._latex import LONGEST_TYPESET, is_confined
 from kenzan.report._wording import place, sentence
 from kenzan.verdicts import Audit, Formula, Judgement, Outcome
 
 # Inline markup, what would make a link, and what would open a list or a rule.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|$&~#@]|:(?=//)|(?<=www)\.|^[-+=]")
 _NUMBERING = re.compile(r"^(\d+)([.)](?: |$))")
-_BEYOND_A_FORMULA = re.compile(
-    r"`|\\(?:href|url|require|class|style|cssId|html|[gex]?def|let|(?:re)?new(?:command|environment))"
-)
-_LONGEST_TYPESET = 2500  # characters of LaTeX
 _LONGEST_ROW = 160
 
 
@@ -47,7 +44,7 @@ def table(header: list[str], rows: Iterable[list[str]]) -> str:
 def github_latex(formula: Formula) -> str | None:
     """The formula's LaTeX for a `math` block, if it can go in one."""
     latex = formula.latex
-    if not latex or len(latex) > _LONGEST_TYPESET or _BEYOND_A_FORMULA.search(latex):
+    if not latex or len(latex) > LONGEST_TYPESET or not is_confined(latex):
         return None
     # GitHub refuses \operatorname, and may take an angle bracket for HTML.
     latex = re.sub(r"\\operatorname\{([^{}]*)\}", r"\\mathop{\\mathrm{\1}}", latex)
@@ -105,6 +102,6 @@ def _captioned(caption: str, group: tuple[Formula, ...]) -> Iterator[str]:
 def _display(formula: Formula) -> str:
     if latex := github_latex(formula):
         return f"```math\n{latex}\n```"
-    if len(formula.latex or "") > _LONGEST_TYPESET:
+    if len(formula.latex or "") > LONGEST_TYPESET:
         return f"> (a formula of {len(formula.text):,} characters, which `--format json` holds)"
     return f"> {escaped(formula.text)}"

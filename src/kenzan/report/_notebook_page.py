@@ -35,14 +35,16 @@ def _cell(cell: Mapping[str, Any]) -> Iterator[str]:
     elif cell["cell_type"] == "code":
         code = highlight(cell["source"], PythonLexer(), HtmlFormatter(nowrap=True))
         yield f'<pre class="code">{code}</pre>'
-        yield from (f'<div class="output">{_output(output)}</div>' for output in cell["outputs"])
+        description = cell.get("metadata", {}).get("alt", "A figure")
+        for output in cell["outputs"]:
+            yield f'<div class="output">{_output(output, description)}</div>'
 
 
-def _output(output: Mapping[str, Any]) -> str:
+def _output(output: Mapping[str, Any], description: str) -> str:
+    """`description` is the text in place of a figure."""
     data = output.get("data", {})
     text = data.get("text/plain", output.get("text", ""))
     if "image/png" in data:
-        description = output.get("metadata", {}).get("image/png", {}).get("alt", "A figure")
         image = Markup('<img alt="{}" src="data:image/png;base64,{}">')
         return image.format(description, data["image/png"].strip())
     if "text/markdown" in data:

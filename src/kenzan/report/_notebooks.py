@@ -14,10 +14,9 @@ from nbconvert.preprocessors import ExecutePreprocessor
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-import kenzan
+from kenzan._files import bundled_folder
 from kenzan.errors import KenzanError
 
-_PACKAGE = Path(kenzan.__file__).resolve().parent
 _FIRST = "tour"
 _CELL_TIME_LIMIT = 900
 _LONGEST_SOCKET_PATH = 95
@@ -25,8 +24,7 @@ _LONGEST_SOCKET_PATH = 95
 
 def sources() -> dict[str, Path]:
     """The notebooks by name: the tour, and then the papers'."""
-    installed = _PACKAGE / "notebooks"
-    folder = installed if installed.is_dir() else _PACKAGE.parents[1] / "notebooks"
+    folder = bundled_folder("notebooks")
     paths = sorted(folder.glob("*.py"), key=lambda path: (path.stem != _FIRST, path.stem))
     return {path.stem: path for path in paths}
 
@@ -39,6 +37,7 @@ def executed(path: Path) -> NotebookNode:
             config=Config(KernelManager=Config(_connection(Path(folder)))),
             kernel_manager_class=_OwnKernel,
             timeout=_CELL_TIME_LIMIT,
+            startup_timeout=_CELL_TIME_LIMIT,
             record_timing=False,
         )
         try:

@@ -12,9 +12,9 @@ from kenzan._text import printable
 from kenzan.report import _wording as wording
 from kenzan.report._encodable import encodable
 from kenzan.report._wording import counted, effect, place
-from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Verdict
+from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Step, Verdict
 
-STYLES = {
+_STYLES = {
     Verdict.PROVED: "green",
     Verdict.CONFIRMED: "cyan",
     Verdict.REFUTED: "bold red",
@@ -24,6 +24,7 @@ STYLES = {
 _INDENT = 4
 _NARROWEST_TEXT = 20
 _LONGEST_STEP = 800  # characters of a step's formula
+_CUT_BY_SYMPY = "↪"  # it marks a wide formula that is cut into slices
 _INSIDE_A_TERM = re.compile(r"(?<!,) (?![-+=<>&|]=? )|\([^()]{1,30}\)")
 
 
@@ -62,14 +63,20 @@ class _Report:
         yield from self._summary(audit, errata)
 
     def claims(self, outcomes: Sequence[Outcome]) -> Iterator[Text]:
+        drawn: set[Step] = set()  # claims share steps, whose formulas are drawn only once
         for outcome in outcomes:
             heading = f"{outcome.paper} {place(outcome)}  {outcome.title}"
             yield from self._wrapped(0, self._text(heading, "bold"))
             if outcome.note:
                 yield from self._wrapped(1, outcome.note)
             for number, step in enumerate(outcome.steps, start=1):
-                yield from self._wrapped(1, self._text(f"{number}. {step.text}", "italic"))
+                text = self._text(f"{number}. {step.text}", "italic")
+                if step in drawn:
+                    yield from self._wrapped(1, text, Text(" (as above)", "dim"))
+                    continue
+                yield from self._wrapped(1, text)
                 if step.formula:
+                    drawn.add(step)
                     yield from self._formula(_abridged(step.formula), 2)
             yield from self._judgement(wording.condensed(outcome.judgement), 1)
             if wording.is_erratum(outcome):
@@ -95,7 +102,7 @@ class _Report:
         title = self._text(outcome.title)
         for caption, group in wording.conditions(outcome.judgement):
             title = Text.assemble(title, self._text(f" [{caption}: {_joined(group)}]", "dim"))
-        return [Text(outcome.verdict, STYLES[outcome.verdict]), self._text(place(outcome)), title]
+        return [Text(outcome.verdict, _STYLES[outcome.verdict]), self._text(place(outcome)), title]
 
     def _erratum(self, outcome: Outcome) -> Iterator[list[Text]]:
         found = outcome.judgement.counterexample or outcome.judgement.evidence
@@ -112,7 +119,7 @@ class _Report:
         for part in judgement.parts:
             yield from self._wrapped(depth, self._text(f"part: {part.title}", "bold"))
             yield from self._judgement(part, depth + 1, own=own)
-        verdict = Text(judgement.verdict, STYLES[judgement.verdict])
+        verdict = Text(judgement.verdict, _STYLES[judgement.verdict])
         yield from self._wrapped(depth, verdict, f": {judgement.evidence}")
         if judgement.counterexample and not judgement.parts:
             yield from self._wrapped(depth, f"counterexample {judgement.counterexample}")
@@ -143,7 +150,8 @@ class _Report:
         """In two dimensions if the terminal can show that, and else broken between its terms."""
         room = self._room(depth)
         lines = [printable(line.rstrip()) for line in formula.typeset.split("\n")]
-        if self._console.encoding.startswith("utf") and max(map(cell_len, lines)) <= room:
+        fits = max(map(cell_len, lines)) <= room and _CUT_BY_SYMPY not in formula.typeset
+        if fits and self._console.encoding.startswith("utf"):
             return lines
         text = self._text(formula.text).plain
         glued = _glued(text) if formula.latex else text
