@@ -1,13 +1,20 @@
-"""The audit of the five papers, which is run once for all of these tests."""
+"""The audit of the five papers, which is run once for all of these tests, and their notebooks."""
 
+import pickle
+import tomllib
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
+from nbconvert.filters import markdown2html_mistune
 
 from kenzan.cli import main
+from kenzan.errors import KenzanError
 from kenzan.prove import audit
 from kenzan.report._errata import errata_markdown
-from kenzan.verdicts import Verdict
+from kenzan.report._notebooks import executed, sources
+from kenzan.report._wording import place
+from kenzan.verdicts import Audit, Verdict
 
 ROOT = Path(__file__).parents[1]
 
@@ -33,10 +40,48 @@ PLACES = {
     "uchiyama": numbered("{}", 29),
 }
 
+FIGURES = {"tour": 1, "batbold": 3, "shimoyama": 5, "suzuki": 2, "uchiyama": 5, "yumae": 4}
+PROSE = tomllib.loads((ROOT / "tests" / "notebooks" / "prose.toml").read_text(encoding="utf-8"))
+
+# Run before a notebook's own cells, so that a figure with a bare or misread axis fails.
+AXES_CHECK = """# %%
+import matplotlib.pyplot
+
+def _checked(show=matplotlib.pyplot.show):
+    figure = matplotlib.pyplot.gcf()
+    figure.draw_without_rendering()
+    for axes in figure.axes:
+        assert axes.get_xlabel(), "no label on the x axis"
+        sharing = axes.get_shared_y_axes().get_siblings(axes)
+        assert any(each.get_ylabel() for each in sharing), "no label on the y axis"
+        for tick in axes.xaxis.get_major_ticks() + axes.yaxis.get_major_ticks():
+            text = tick.label1.get_text().replace("−", "-")
+            if text.endswith("%"):
+                assert abs(float(text[:-1]) / 100 - tick.get_loc()) < 1e-9, "a rounded tick"
+    show()
+
+matplotlib.pyplot.show = _checked
+
+"""
+
+# A paper's notebook is given its claims as they were judged here, and so does not judge them again.
+# The tour runs its own audit.
+JUDGED_ALREADY = """# %%
+import pathlib, pickle, kenzan.prove
+
+def _judged(paper, *, labels, steps, jobs):
+    whole = pickle.loads(pathlib.Path({file!r}).read_bytes())
+    assert steps and [paper] == [each.name for each in whole.papers]
+    return whole.select(*labels)
+
+kenzan.prove.audit = _judged
+
+"""
+
 
 @pytest.fixture(scope="module")
 def result():
-    return audit()
+    return audit(steps=True, time_limit=3600)
 
 
 def test_every_verdict_is_the_expected_one(result):
@@ -65,7 +110,47 @@ def test_errata_page_is_fresh(result):
     assert page.strip() == errata_markdown(result).strip(), "run: make errata"
 
 
+def run_notebook(folder, source):
+    (folder / "notebook.py").write_text(source, encoding="utf-8")
+    return executed(folder / "notebook.py")
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_a_notebook_runs_and_its_prose_is_true(name, result, tmp_path):
+    own = Audit(
+        tuple(paper for paper in result.papers if paper.name == name),
+        tuple(outcome for outcome in result.outcomes if outcome.paper == name),
+    )
+    (file := tmp_path / "audit.pickle").write_bytes(pickle.dumps(own))
+    before = AXES_CHECK + (JUDGED_ALREADY.format(file=str(file)) if own.papers else "")
+    after = f"\n# %%\nfrom pathlib import Path\nDOCS = Path({str(ROOT / 'docs')!r})\n" + "".join(
+        f"assert (\n{check}\n), {phrase!r}\n" for phrase, check in PROSE[name].items()
+    )
+    header, cell, rest = sources()[name].read_text(encoding="utf-8").partition("# %%")
+    cells = run_notebook(tmp_path, header + before + cell + rest + after).cells
+    outputs = [(cell, output) for cell in cells for output in cell.get("outputs", ())]
+    assert [output.text for _, output in outputs if output.get("name") == "stderr"] == []
+
+    figures = [cell for cell, output in outputs if "image/png" in output.get("data", ())]
+    assert len(figures) == FIGURES[name]
+    assert all(cell.metadata.alt for cell in figures)
+
+    markdown = (output.get("data", {}).get("text/markdown", "") for _, output in outputs)
+    page = BeautifulSoup("".join(map(markdown2html_mistune, markdown)), "html.parser")
+    assert "unexpected:" not in page.get_text().lower()
+    headings = {heading.get_text() for heading in page.select("div > p > b")}
+    wanted = {f"{place(erratum)} · {erratum.title}" for erratum in own.errata}
+    assert wanted or name == "tour"
+    assert wanted - headings == set(), f"errata missing from notebooks/{name}.py"
+
+
+def test_a_failing_cell_is_named_in_one_line(tmp_path):
+    bare = "# %%\nmatplotlib.pyplot.plot([1, 2])\nmatplotlib.pyplot.show()\n"
+    with pytest.raises(KenzanError, match=r"^the notebook notebook.py failed: .* the x axis$"):
+        run_notebook(tmp_path, AXES_CHECK + bare)
+
+
 def test_generated_code_is_fresh(capsys):
     with pytest.raises(SystemExit) as ended:
-        main(["derive", "--check"])
+        main(["derive", "--check", "--time-limit", "3600"])
     assert ended.value.code == 0, capsys.readouterr().out
