@@ -109,27 +109,35 @@ def test_each_kind_of_surprise_is_a_finding(run):
         assert suggested["correction_is_suggestion"]
 
 
-def test_hang_crash_and_error_each_cost_one_claim(run):
+def test_crash_and_error_each_cost_one_claim(run):
     source = (
         HEAD
-        + claim("hang", "time.sleep(600)")
         + claim("crash", "os.abort()")
         + claim("error", "return 1 / 0")
         + claim("exit", "raise SystemExit(0)")
         + claim("nothing", "pass")
         + claim("after", "return Identity(printed=T, derived=T)")
     )
-    done = run("audit", "mine.py", "--format", "json", "--time-limit", "8", source=source)
+    done = run("audit", "mine.py", "--format", "json", "-j", "1", source=source)
     found = claims(done)
     assert done.returncode == 1
     assert [label for label, claim in found.items() if claim["verdict"] == "proved"] == [
         "1",
         "after",
     ]
-    assert "time limit" in found["hang"]["evidence"]
     assert "crashed" in found["crash"]["evidence"]
     assert "ZeroDivisionError: division by zero (mine.py, line" in found["error"]["evidence"]
     assert "expected a statement" in found["nothing"]["evidence"]
+
+
+def test_a_claim_that_hangs_is_stopped_and_the_next_is_tried(run):
+    hangs = claim("first", "time.sleep(3600)") + claim("second", "time.sleep(3600)")
+    options = ["--format", "json", "--time-limit", "0.1", "-j", "1"]
+    done = run("audit", "mine.py", *options, source=HEAD.partition("@paper.claim")[0] + hangs)
+    assert done.returncode == 1
+    assert [claim["evidence"] for claim in claims(done).values()] == [
+        "the time limit of 0.1 s passed"
+    ] * 2
 
 
 def test_one_claim_is_shown_step_by_step_and_derives_nothing_else(run, tmp_path):

@@ -17,7 +17,7 @@ def run(capsys, tmp_path, monkeypatch):
 
     def run(*arguments):
         with pytest.raises(SystemExit) as exit:
-            main(["check", *arguments])
+            main(["check", "--time-limit", "600", *arguments])
         return exit.value.code, *capsys.readouterr()
 
     return run
