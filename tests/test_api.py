@@ -3,7 +3,6 @@
 After adding to it, run `python tests/test_api.py` and list the new names in docs/api.md.
 """
 
-import dataclasses
 import importlib
 import inspect
 import pkgutil
@@ -11,6 +10,7 @@ import re
 from enum import Enum
 from pathlib import Path
 
+import sympy
 import typer
 
 import kenzan
@@ -18,6 +18,7 @@ from kenzan.cli import _app
 
 PINNED = Path(__file__).with_name("public_api.txt")
 DOCS = Path(__file__).parents[1] / "docs"
+SYMPYS_OWN = {*dir(sympy.MatrixSymbol), *dir(sympy.Function)}
 
 
 def public_names():
@@ -41,33 +42,39 @@ def parameters(function):
     return str(inspect.Signature([plain(each) for each in found if each.name != "self"]))
 
 
+def is_ours(thing):
+    return (getattr(thing, "__module__", None) or "").startswith("kenzan")
+
+
 def members(cls):
+    """What a class adds to its constructor, to its public bases and to SymPy's own protocol."""
     if issubclass(cls, Enum):
         yield from (f"{member.name} = {member.value!r}" for member in cls)
-    elif dataclasses.is_dataclass(cls):
-        yield from (field.name for field in dataclasses.fields(cls) if field.name[0] != "_")
-    ours = [base for base in cls.__mro__ if base.__module__.startswith("kenzan")]
-    for name, member in sorted(
-        {k: v for base in ours[::-1] for k, v in vars(base).items()}.items()
-    ):
-        is_ours = inspect.isfunction(member) and member.__module__.startswith("kenzan")
-        if is_ours and (name[0] != "_" or (name == "__init__" and not issubclass(cls, Enum))):
+    yield from getattr(cls, "_fields", ())
+    public = [value for _, _, value in public_names() if value is not cls]
+    bases = [base for base in cls.__mro__ if is_ours(base) and not any(base is p for p in public)]
+    for name, member in sorted({k: v for b in bases[::-1] for k, v in vars(b).items()}.items()):
+        if name.startswith("_") or (issubclass(cls, sympy.Basic) and name in SYMPYS_OWN):
+            continue
+        if inspect.isfunction(member) and is_ours(member):
             yield f"{name}{parameters(member)}"
-        elif isinstance(member, property) and name[0] != "_":
+        elif isinstance(member, property):
             yield name
 
 
 def surface():
     for module, name, value in public_names():
         if inspect.isclass(value):
-            yield f"{module}.{name}"
+            has_fields = is_ours(value.__init__) and not issubclass(value, Enum)
+            yield f"{module}.{name}{parameters(value.__init__) if has_fields else ''}"
             yield from (f"{module}.{name}.{member}" for member in members(value))
         elif hasattr(value, "declaration"):
             yield f"{module}.{name}{parameters(value)} -> {', '.join(value.declaration.values)}"
         else:
             yield f"{module}.{name}{parameters(value) if inspect.isfunction(value) else ''}"
     for name, command in sorted(typer.main.get_command(_app).commands.items()):
-        flags = (flag for each in command.params for flag in each.opts if flag.startswith("-"))
+        words = (word for each in command.params for word in (*each.opts, *each.secondary_opts))
+        flags = (word for word in words if word.startswith("-"))
         yield f"kenzan {name} {' '.join(sorted(flags))}"
 
 
@@ -75,9 +82,15 @@ def test_api_is_as_pinned():
     assert list(surface()) == PINNED.read_text(encoding="utf-8").splitlines()
 
 
-def test_every_public_name_is_in_the_docs():
-    listed = set(re.findall(r"`([\w.]+)`", (DOCS / "api.md").read_text(encoding="utf-8")))
-    assert [(module, name) for module, name, _ in public_names() if name not in listed] == []
+def test_the_docs_list_the_public_names_and_no_others():
+    listed, actual = {}, {}
+    for line in (DOCS / "api.md").read_text(encoding="utf-8").splitlines():
+        if row := re.match(r"\| (?:`(kenzan[\w.]+)`|\[(\w+)\]\S+) \|(.*)", line):
+            listed[row[1] or row[2]] = set(re.findall(r"`(\w+)`", row[3]))
+    for module, name, _ in public_names():
+        paper = re.fullmatch(r"kenzan\.(?:reference|crosscheck)\.(\w+)", module)
+        actual.setdefault(paper[1] if paper else module, set()).add(name)
+    assert listed == actual
 
 
 def test_links_between_the_docs_lead_somewhere():
