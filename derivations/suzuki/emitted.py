@@ -1,6 +1,6 @@
 """The generated code: the derived solution, piece by piece, for `kenzan.reference.suzuki`."""
 
-from sympy import Expr, Integral, exp, expand, powsimp, symbols
+from sympy import Eq, Expr, Integral, Piecewise, exp, expand, log, numer, powsimp, symbols
 
 from kenzan.calculus import pasted_constants
 
@@ -17,6 +17,16 @@ _PIECE = (level, tilt, theta1, theta2, r, sigma, h, C, ell)
 
 def _affine(expression: Expr) -> tuple[Expr, Expr]:
     return expression.coeff(z, 0), expression.coeff(z, 1)
+
+
+def _kept_exact(expression: Expr) -> Expr:
+    """The same, but a logarithm is left out where its factor is zero: it would round the sum."""
+
+    def guarded(term: Expr) -> Expr:
+        factor, _ = term.as_independent(log, as_Add=False)
+        return Piecewise((0, Eq(numer(factor), 0)), (term, True))
+
+    return expression.replace(lambda e: e.is_Mul and log in map(type, e.args), guarded)
 
 
 @paper.emit(r, sigma, h, C)
@@ -65,20 +75,20 @@ def constants_below() -> dict[str, Expr]:
     """The constants of z^θ₁ and z^θ₂ that give f a value and a slope at a point below 1."""
     tangent = value + slope * (z - point)
     constants = pasted_constants(below.solution_below(), [A, B], z, onto=tangent, at=point)
-    return {str(name): constant for name, constant in constants.items()}
+    return {str(name): _kept_exact(constant) for name, constant in constants.items()}
 
 
 @paper.emit(z, A, B, *_PIECE)
 def solution_below() -> dict[str, Expr]:
     """f and f′ on a piece of the surrender payoff below 1."""
-    return {"value": below.solution_below(), "slope": below.solution_below().diff(z)}
+    return {"value": _kept_exact(below.solution_below()), "slope": below.solution_below().diff(z)}
 
 
 @paper.emit(z, A, *_PIECE)
 def trend_below() -> Expr:
     """A positive multiple of the slope of (f − s)/z^θ₂. It rises where waiting loses."""
     powers = powsimp(expand(trend(A * z**theta1 + B * z**theta2, theta2) * z**-theta1))
-    return powers + trend(below.particular(), theta2) * z**-theta1
+    return powers + _kept_exact(trend(below.particular(), theta2)) * z**-theta1
 
 
 @paper.emit(log_z, U, a, b)

@@ -6,14 +6,15 @@ distribution enter. (55) and (57) cancel to nothing when the multipliers are lar
 
 from collections.abc import Callable
 
-from sympy import And, Expr, Min, Piecewise, Symbol, expand, symbols
+from sympy import And, Eq, Expr, Max, Min, Piecewise, Symbol, expand, log, powsimp, symbols
+from sympy.codegen.cfunctions import expm1
 
 from kenzan.calculus import sole_root
 
 from . import model
-from .contract import constants, extra_assets, threshold_assets
+from .contract import assets_needed, constants, extra_assets, threshold_assets
 from .frontier import risk
-from .market import bond_price, density_at_price, price_of_risk
+from .market import at_start, bond_price, density_at_price, mean, neutral_mean_at_t, price_of_risk
 from .model import (
     K,
     Pi_A,
@@ -70,6 +71,10 @@ def riskless_equity() -> Expr:
     return model.EQUITY.subs(Pi_A, Pi_A0 * bond_price(T))
 
 
+def target_equity() -> Expr:
+    return with_initial_equity(sole_root(model.RETURN_ON_EQUITY - Rbar, Pi_E))
+
+
 @paper.emit(*POLICY)
 def riskless_return() -> Expr:
     """The return on equity when all assets are in the bond, from (5) and (6)."""
@@ -83,7 +88,7 @@ def problem() -> dict[str, Expr]:
     `headroom` is the budget for assets over the threshold.
     `excess` is the mean equity asked for, less the riskless equity.
     """
-    target = with_initial_equity(sole_root(model.RETURN_ON_EQUITY - Rbar, Pi_E))
+    target = target_equity()
     return {
         "xi": price_of_risk(),
         "b": constants()[b],
@@ -144,6 +149,32 @@ def portfolio() -> dict[str, Expr]:
 def final_assets() -> Expr:
     """The optimal assets at T: (33) and (34), corrected."""
     return threshold_assets() + every_case(asset_payoff)
+
+
+@paper.emit(*POLICY, Rbar)
+def anchors() -> dict[str, tuple[Expr, Expr]]:
+    """The final assets and equity that the bond gives, and those that give the target return.
+
+    For k <= 0 the payoff is affine in φ(T). So the budget sets it to the first where φ(T)
+    is at its mean under Q, and the target to the second where φ(T) is at its mean under P.
+    """
+    # Equity is concave in the assets, so its inverse is the largest of its pieces.
+    needed = Max(*assets_needed()).subs(Pi_E, target_equity())
+    return {
+        "bond": (Pi_A0 * bond_price(T), riskless_equity()),
+        "target": (needed, target_equity()),
+    }
+
+
+@paper.emit(t, S, xi, mu, sigma, T)
+def anchor_weight() -> Expr:
+    """Where E_t^Q φ(T) lies between its two means at time 0, which count as 0 and 1."""
+    expected = neutral_mean_at_t(phi)
+    now, whole = (
+        expand(log(powsimp(expand(value / at_start(expected)))), force=True)
+        for value in (expected.subs(phi_t, density_at_price()), mean(phi))
+    )
+    return Piecewise((1, Eq(now, whole)), (expm1(now) / expm1(whole), True))
 
 
 @paper.emit(t, r_f, Pi_A0)

@@ -7,17 +7,8 @@ from flint import arb, fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kenzan.certify import (
-    BALLS,
-    bracket,
-    derivative,
-    evaluate,
-    exact,
-    precision,
-    root,
-    system_root,
-)
-from kenzan.certify._roots import remembered
+from kenzan.certify import BALLS, bracket, evaluate, exact, precision, root
+from kenzan.certify._roots import bracket_by_floats, remembered
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 
 
@@ -49,12 +40,11 @@ def test_roots_of_any_magnitude(exponent, g):
     assert evaluate(solve, 30) == evaluate(lambda: BALLS.exp(exponent), 30)
 
 
-@given(st.fractions(Fraction(1, 10), 9, max_denominator=50), st.booleans())
-def test_the_enclosure_covers_every_value_of_a_ball_parameter(centre, with_derivative):
+@given(st.fractions(Fraction(1, 10), 9, max_denominator=50))
+def test_the_enclosure_covers_every_value_of_a_ball_parameter(centre):
     with precision(200):
         parameter = BALLS.convert(centre) + arb(0, 1e-9)
-        slope = (lambda x: 2 * x) if with_derivative else None
-        found = root(lambda x: x * x - parameter, "0.1", 4, derivative=slope)
+        found = root(lambda x: x * x - parameter, "0.1", 4)
         assert found.contains(parameter.lower().sqrt())
         assert found.contains(parameter.upper().sqrt())
         assert found.rad() < 1e-7
@@ -97,46 +87,43 @@ def test_bad_brackets():
         bracket(lambda x: x * x + 1, 0, -math.inf)
 
 
-def test_a_derivative_proves_uniqueness():
+@given(st.fractions(-1000, 1000, max_denominator=10**9))
+def test_a_rational_root_is_exact(fraction):
+    x0 = BALLS.convert(fraction)
+    with precision(200):
+        found = root(lambda x: (x - x0) * (x * x + 1), -1001, 1002)
+    assert (type(found), found) == (fmpq, x0)
+
+
+def test_a_tie_at_a_rational_root_goes_to_even_and_a_near_one_does_not():
+    def solve(square):
+        return evaluate(lambda: root(lambda x: x * x - square, 0, 1), 1)
+
+    tie, hair = exact("0.45") ** 2, exact("1e-300")
+    assert [str(solve(tie + side * hair)) for side in (-1, 0, 1)] == ["0.4", "0.4", "0.5"]
+
+
+@pytest.mark.parametrize(
+    ("rough", "is_close"),
+    [
+        (lambda x: math.exp(x) - 3, True),
+        (lambda x: math.exp(x) - 3.001, False),
+        (lambda x: math.exp(1e6 * x) - 3, False),
+        (lambda x: math.log(x), False),
+        (lambda x: 1 / x, False),
+        (lambda x: math.nan, False),
+        (lambda x: 0.0, False),
+        (lambda x: 1.0, False),
+    ],
+)
+def test_floats_guide_a_search_and_cannot_mislead_it(rough, is_close):
     def f(x):
-        return x * x * x - 3 * x + 3  # Not monotone, but it has one real root.
+        return BALLS.exp(x) - 3
 
-    found = evaluate(lambda: root(f, -9, 9, derivative=lambda x: derivative(f, x)), 10)
-    assert found == Decimal("-2.103803403")
-    with pytest.raises(NoSolutionError, match="more than"):
-        root(BALLS.sin, 1, 10, derivative=BALLS.cos)
-
-
-def test_a_system_with_badly_scaled_unknowns():
-    scale = exact("1e40")
-
-    def solve():
-        return system_root(
-            lambda x, y: [BALLS.exp(x) - y / scale, x * y - scale],
-            lambda x, y: [[BALLS.exp(x), -1 / scale], [y, x]],
-            [3, scale],
-        )
-
-    omega = evaluate(lambda: [arb(1).lambertw(), scale / arb(1).lambertw()], 200)
-    assert evaluate(solve, 200) == omega
-
-
-def test_damping_keeps_newton_inside_the_domain():
-    found = evaluate(lambda: system_root(lambda x: [BALLS.log(x) + 1], lambda x: [[1 / x]], [50]))
-    assert found == evaluate(lambda: [BALLS.exp(-1)])
-
-
-def test_a_system_covers_a_ball_parameter():
-    with precision(100):
-        (x,) = system_root(lambda x: [x * x - arb(2, 1e-9)], lambda x: [[2 * x]], [1])
-        assert x.contains(arb(2 + 0.99e-9).sqrt())
-        assert x.rad() < 1e-9
-
-
-@pytest.mark.parametrize("gap", [1, "1e-20", "1e-50"])
-def test_a_near_miss_is_no_root_of_a_system(gap):
-    with pytest.raises(PrecisionError), precision(100):
-        system_root(lambda x: [(x - 1) * (x - 1) + exact(gap)], lambda x: [[2 * x - 2]], [3.3])
+    with precision(200):
+        low, high = bracket_by_floats(f, rough, lambda g: bracket(g, 0))
+        assert low < BALLS.log(3) < high
+        assert (high - low < fmpq(1, 10**9)) == is_close
 
 
 def test_a_remembered_function_tells_a_ball_from_a_wider_one():

@@ -5,12 +5,16 @@ import mpmath
 import pytest
 from flint import arb, fmpq
 
-from kenzan.certify import BALLS, coefficient, coefficients, derivative, evaluate, precision
+from kenzan.certify import BALLS, coefficients, evaluate, precision
 from kenzan.certify._taylor import geometric_sum
 from kenzan.errors import InputError, PrecisionError
 
 MP = mpmath.mp.clone()
 MP.dps = 50
+
+
+def coefficient(f, n, at=0):
+    return coefficients(f, n, at=at)[n]
 
 
 def catalan(z):
@@ -60,12 +64,12 @@ def test_rational_series_mix_with_balls():
 
 
 def test_a_term_lost_to_truncation_is_not_taken_for_zero():
-    assert derivative(lambda z: (BALLS.expm1(z) - z) / z, 0) == fmpq(1, 2)
+    assert coefficient(lambda z: (BALLS.expm1(z) - z) / z, 1) == fmpq(1, 2)
     assert coefficient(lambda z: z**5 / z**5, 0) == 1
 
 
 def test_a_derivative_over_a_ball_covers_it():
-    assert derivative(lambda x: x * x * x, arb(2, 0.5)).contains(arb(12.75, 5.99))
+    assert coefficient(lambda x: x * x * x, 1, arb(2, 0.5)).contains(arb(12.75, 5.99))
 
 
 def test_refusals():

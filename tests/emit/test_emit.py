@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from sympy.codegen.cfunctions import expm1, log1p
 
 from kenzan._special import Phi
-from kenzan.certify import BALLS, UndecidedError, coefficient, evaluate, integral, precision
+from kenzan.certify import BALLS, UndecidedError, coefficients, evaluate, integral, precision
 from kenzan.emit import Function, is_current, render_module
 from kenzan.errors import InputError
 
@@ -150,7 +150,7 @@ def test_a_sum_refuses_a_fractional_limit():
 
 def test_emitted_code_runs_on_series_and_under_an_integral():
     f = emitted(sp.sqrt(1 + x) / (1 - x / 9) ** 2 + y, [x, y])
-    assert coefficient(lambda z: f(z, 1, ctx=BALLS), 1) == fmpq(13, 18)
+    assert coefficients(lambda z: f(z, 1, ctx=BALLS), 1)[1] == fmpq(13, 18)
     g = emitted(sp.sqrt(x), [x])
     area = evaluate(lambda: integral(lambda t, ctx: g(t, ctx=ctx), 1, 4))
     assert area == evaluate(lambda: fmpq(14, 3))

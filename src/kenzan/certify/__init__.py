@@ -5,26 +5,21 @@
 """
 
 from kenzan.certify._balls import BALLS
-from kenzan.certify._driver import MAX_DIGITS, evaluate
+from kenzan.certify._driver import evaluate
 from kenzan.certify._exact import exact
 from kenzan.certify._integrals import integral
 from kenzan.certify._precision import UndecidedError, precision
 from kenzan.certify._roots import bracket, root
-from kenzan.certify._systems import system_root
-from kenzan.certify._taylor import coefficient, coefficients, derivative
+from kenzan.certify._taylor import coefficients
 
 __all__ = [
     "BALLS",
-    "MAX_DIGITS",
     "UndecidedError",
     "bracket",
-    "coefficient",
     "coefficients",
-    "derivative",
     "evaluate",
     "exact",
     "integral",
     "precision",
     "root",
-    "system_root",
 ]

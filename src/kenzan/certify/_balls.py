@@ -38,6 +38,8 @@ def _convert(x: Any) -> Any:
 
 def to_ball(x: Any) -> Any:
     """Convert `x`, and turn an exact number into a ball."""
+    if type(x) is arb:
+        return x
     x = _convert(x)
     return arb(x) if type(x) is fmpq else x
 

@@ -11,6 +11,7 @@ from kenzan.certify._precision import UndecidedError
 from kenzan.errors import InputError, PrecisionError
 
 _SCALE_SAMPLES = 8
+_AMPLE_BITS = 160
 
 
 class _OnThePath(Balls):
@@ -65,7 +66,9 @@ def integral(f: Callable[[Any, Any], Any], low: Any, high: Any) -> Any:
 
     result = _integrate(integrand, low, high, tolerance, budget)
     if calls >= budget and result.rel_accuracy_bits() < bits // 2:
-        raise PrecisionError(f"an integral did not converge in {budget:,} evaluations")
+        # A few bits may be too few to follow a steep integrand. Beyond that, more seldom help.
+        error = UndecidedError if bits < _AMPLE_BITS else PrecisionError
+        raise error(f"an integral did not converge in {budget:,} evaluations")
     if not result.is_finite():
         raise UndecidedError("an integrand is unbounded, undefined or changes branch on the path")
     return result

@@ -1,4 +1,4 @@
-"""Taylor coefficients and derivatives, by running a function on a power series."""
+"""Taylor coefficients, by running a function on a power series."""
 
 from collections.abc import Callable
 from itertools import accumulate
@@ -29,20 +29,6 @@ def coefficients(f: Callable[[Any], Any], n: int, *, at: Any = 0) -> list[Any]:
     """
     terms = _expand(f, n, at)
     return [terms[order] for order in range(n + 1)]
-
-
-def coefficient(f: Callable[[Any], Any], n: int, *, at: Any = 0) -> Any:
-    """The coefficient of (z - at)**n in `f(z)`. See `coefficients`."""
-    return _expand(f, n, at)[n]
-
-
-def derivative(f: Callable[[Any], Any], x: Any, order: int = 1) -> Any:
-    """A derivative of `f` at `x`. If `x` is a ball, the result holds it for every point of `x`.
-
-    >>> derivative(BALLS.sqrt, 4, order=2)
-    -1/32
-    """
-    return coefficient(f, order, at=x) * BALLS.factorial(order)
 
 
 def geometric_sum(first: Series, ratio: Series) -> Series:

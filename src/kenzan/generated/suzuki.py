@@ -116,7 +116,11 @@ def constants_below(
         + (
             -level * (r - C + ell * h) / (h - C + r)
             if ctx.sign(C - (h + r)) != 0
-            else -2 * h * level * (ell - 1) * ctx.log(point) / (2 * h + sigma * sigma)
+            else (
+                ctx.mpf(0)
+                if ctx.sign(h * level * (ell - 1)) == 0
+                else -2 * h * level * (ell - 1) * ctx.log(point) / (2 * h + sigma * sigma)
+            )
         )
     )
     t3 = (
@@ -167,7 +171,11 @@ def solution_below(
         + (
             -level * (r - C + ell * h) / (h - C + r)
             if ctx.sign(C - (h + r)) != 0
-            else -2 * h * level * (ell - 1) * ctx.log(z) / (2 * h + sigma * sigma)
+            else (
+                ctx.mpf(0)
+                if ctx.sign(h * level * (ell - 1)) == 0
+                else -2 * h * level * (ell - 1) * ctx.log(z) / (2 * h + sigma * sigma)
+            )
         ),
         slope=tilt
         + A * theta1 * t1 / z
@@ -220,7 +228,11 @@ def trend_below(
                 + (
                     -level * (r - C + ell * h) / (h - C + r)
                     if ctx.sign(C - (h + r)) != 0
-                    else -2 * h * level * (ell - 1) * ctx.log(z) / (2 * h + sigma * sigma)
+                    else (
+                        ctx.mpf(0)
+                        if ctx.sign(h * level * (ell - 1)) == 0
+                        else -2 * h * level * (ell - 1) * ctx.log(z) / (2 * h + sigma * sigma)
+                    )
                 )
             )
         )

@@ -590,6 +590,62 @@ def final_assets(
     )
 
 
+class AnchorsValues(NamedTuple):
+    bond: Any
+    target: Any
+
+
+def anchors(
+    T: Any, r_f: Any, r_g: Any, beta: Any, Pi_A0: Any, Pi_L0: Any, Rbar: Any, *, ctx: Any = mp
+) -> AnchorsValues:
+    """The final assets and equity that the bond gives, and those that give the target return.
+
+    For k <= 0 the payoff is affine in φ(T). So the budget sets it to the first where φ(T)
+    is at its mean under Q, and the target to the second where φ(T) is at its mean under P.
+    """
+    T, r_f, r_g, beta, Pi_A0, Pi_L0, Rbar = map(
+        ctx.convert, (T, r_f, r_g, beta, Pi_A0, Pi_L0, Rbar)
+    )
+    t1 = Pi_A0 * ctx.exp(T * r_f)
+    t2 = ctx.exp(T * r_g)
+    t3 = Pi_A0 - Pi_L0 * beta
+    t4 = Rbar * (Pi_A0 - Pi_L0)
+    t5 = Pi_A0 - Pi_L0 + t4
+    return AnchorsValues(
+        bond=(t1, t1 - Pi_L0 * _maximum(ctx, beta * (t1 - Pi_A0) / Pi_A0 + 1, t2)),
+        target=(
+            _maximum(
+                ctx,
+                Pi_A0 * Pi_L0 / t3 + Pi_A0 * t5 / t3 - Pi_A0 * Pi_L0 * beta / t3,
+                Pi_A0 - Pi_L0 + Pi_L0 * t2 + t4,
+            ),
+            t5,
+        ),
+    )
+
+
+def anchor_weight(t: Any, S: Any, xi: Any, mu: Any, sigma: Any, T: Any, *, ctx: Any = mp) -> Any:
+    """Where E_t^Q φ(T) lies between its two means at time 0, which count as 0 and 1."""
+    t, S, xi, mu, sigma, T = map(ctx.convert, (t, S, xi, mu, sigma, T))
+    return (
+        ctx.mpf(1)
+        if ctx.sign(
+            T * xi * xi
+            - (
+                3 * t * xi * xi / 2
+                + xi * ctx.log(S) / sigma
+                + sigma * t * xi / 2
+                - mu * t * xi / sigma
+            )
+        )
+        == 0
+        else ctx.expm1(
+            mu * t * xi / sigma - 3 * t * xi * xi / 2 - xi * ctx.log(S) / sigma - sigma * t * xi / 2
+        )
+        / ctx.expm1(-T * xi * xi)
+    )
+
+
 def riskless_assets(t: Any, r_f: Any, Pi_A0: Any, *, ctx: Any = mp) -> Any:
     """The assets at time t if they are all in the bond, from (2)."""
     t, r_f, Pi_A0 = map(ctx.convert, (t, r_f, Pi_A0))

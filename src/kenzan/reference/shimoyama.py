@@ -9,11 +9,10 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import flint
-from flint import fmpq
+from flint import arb, arb_poly, fmpq
 
 from kenzan import certify
 from kenzan.certify import BALLS
-from kenzan.certify._roots import remembered
 from kenzan.certify._taylor import geometric_sum
 from kenzan.errors import NoSolutionError
 from kenzan.generated import shimoyama as derived
@@ -45,8 +44,6 @@ _Claims = Annotated[Any, Integer("the number of claims", at_least=1, at_most=10_
 
 # A series of n terms costs n times as much for each bit, so it stops sooner.
 _SERIES_LIMITS: dict[str, Any] = {"max_digits": 1000, "extra_bits": 2048}
-# Up to here the series are exact where they can be, which settles ties in rounding.
-_MOST_EXACT_CLAIMS = 60
 _BITS_PER_DOUBLING = 6
 
 
@@ -216,13 +213,13 @@ def fair_barrier(
     if theta <= theta0:
         raise NoSolutionError("theta must exceed theta0, or no premium is left for dividends")
     fair = derived.fair_dividends(n, theta0, theta, ctx=BALLS)
-    weights = _weights(n, theta, 1, 0, summed=True)
+    level, polynomial = _dividends_by_distance(n, theta)
+    polynomial *= arb(1 / fair)
 
     # Dividends fall strictly as the barrier rises, so the root is the only one. They fall almost
-    # exponentially, so their logarithm suits the secant method.
-    @remembered
+    # exponentially, so their logarithm suits interpolation.
     def excess(distance: Any) -> Any:
-        return BALLS.log(_dividends(weights, 0, distance, theta, 1, 0) / fair)
+        return level * distance + polynomial(distance).log()
 
     return u + certify.root(excess, *certify.bracket(excess, 0))
 
@@ -247,18 +244,23 @@ def _split(u: Any, b: Any) -> tuple[Any, Any]:
     return max(u - b, fmpq(0)), min(u, b)
 
 
+def _weight(s: Any, n: int, theta: Any, lam: Any, delta: Any, *, summed: bool) -> Any:
+    """What Lagrange's formula multiplies a series by, for its nth term or the sum up to it."""
+    factors = derived.lagrange_factors(s, n, theta, lam, delta, ctx=BALLS)
+    weight = factors.power * factors.slope
+    if not summed:
+        return weight
+    if s.is_rational:  # It stays exact, which settles ties in rounding.
+        return weight / factors.remainder
+    # A linear divisor costs one step a term, and loses no precision.
+    return weight / factors.near / factors.far
+
+
 def _weights(n: int, theta: Any, lam: Any, delta: Any, *, summed: bool, unit: Any = 1) -> list[Any]:
     """What Lagrange's formula multiplies the coefficients of a series in s / unit by, in order."""
 
     def series(t: Any) -> Any:
-        factors = derived.lagrange_factors(t * unit, n, theta, lam, delta, ctx=BALLS)
-        weight = factors.power * factors.slope
-        if not summed:
-            return weight
-        if n <= _MOST_EXACT_CLAIMS:
-            return weight / factors.remainder
-        # A linear divisor costs one step a term, and loses no precision.
-        return weight / factors.near / factors.far
+        return _weight(t * unit, n, theta, lam, delta, summed=summed)
 
     return certify.coefficients(series, n - 1)[::-1]
 
@@ -280,3 +282,18 @@ def _dividends_by_claim(n: int, u: Any, b: Any, theta: Any, lam: Any, delta: Any
         return fmpq(0)
     excess, u = _split(u, b)
     return excess + _dividends(_weights(n, theta, lam, delta, summed=True), u, b, theta, lam, delta)
+
+
+def _dividends_by_distance(n: int, theta: Any) -> tuple[arb, arb_poly]:
+    """W^(n) without interest is exp(level · d) times a polynomial in the distance d = b − u."""
+    level, tilt = map(arb, derived.dividend_exponent(theta, 1, 0, ctx=BALLS))
+
+    def series(s: Any) -> Any:
+        divisor = derived.dividend_series(s, 0, 0, theta, 1, 0, ctx=BALLS).divisor
+        return _weight(s, n, theta, 1, 0, summed=True) / divisor
+
+    terms, scale = [], arb(1)
+    for order, weight in enumerate(certify.coefficients(series, n - 1, at=arb(0))[::-1], 1):
+        terms.append(scale * weight)
+        scale *= tilt / order
+    return level, arb_poly(terms)

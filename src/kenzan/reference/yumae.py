@@ -14,7 +14,8 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 from kenzan.certify import BALLS, bracket, root
-from kenzan.certify._roots import remembered
+from kenzan.certify._floats import FLOATS
+from kenzan.certify._roots import bracket_by_floats, remembered
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 from kenzan.generated import yumae as generated
 from kenzan.reference._arguments import Real
@@ -124,8 +125,7 @@ def terminal_payoff(
     Result(assets=1.24061, equity=0.210152, liabilities=1.03045)
     """
     optimum = _solve(_policy(T, r_f, r_g, beta, assets, liabilities), mu, sigma, target_return)
-    final = optimum.final_assets(stock_price)
-    return final, *generated.shares(final, T, r_g, beta, assets, liabilities, ctx=BALLS)
+    return optimum.terminal_payoff(stock_price)
 
 
 @reference_function(
@@ -169,6 +169,11 @@ class _Policy(NamedTuple):
     assets: Any
     liabilities: Any
 
+    def divided(self, final: Any) -> tuple[Any, ...]:
+        """The final assets, and the insurer's and the policyholders' parts of them."""
+        T, _, r_g, beta, assets, liabilities = self
+        return final, *generated.shares(final, T, r_g, beta, assets, liabilities, ctx=BALLS)
+
 
 def _policy(*terms: Any) -> _Policy:
     policy = _Policy(*terms)
@@ -191,8 +196,8 @@ class _Riskless:
         zero = BALLS.mpf(0)
         return zero, zero, zero, zero, BALLS.mpf(int(BALLS.sign(self.headroom) > 0))
 
-    def final_assets(self, stock_price: Any) -> Any:
-        return self.portfolio(self.policy.T, stock_price)[0]
+    def terminal_payoff(self, stock_price: Any) -> tuple[Any, ...]:
+        return self.policy.divided(self.portfolio(self.policy.T, stock_price)[0])
 
     def portfolio(self, t: Any, stock_price: Any) -> tuple[Any, Any]:
         _, r_f, _, _, assets, _ = self.policy
@@ -206,6 +211,7 @@ class _Risky:
     policy: _Policy
     mu: Any
     sigma: Any
+    target_return: Any
     problem: generated.ProblemValues
     k: Any
     ell: Any
@@ -219,18 +225,35 @@ class _Risky:
         _, units = self.portfolio(0, 1)
         return point.a, self.ell, point.risk, units, point.bonus_probability
 
-    def final_assets(self, stock_price: Any) -> Any:
+    def terminal_payoff(self, stock_price: Any) -> tuple[Any, ...]:
         T, _, r_g, beta, assets, _ = self.policy
-        density = self._density(T, stock_price)
-        return generated.final_assets(
-            density, self.k, self.ell, self.problem.b, T, r_g, beta, assets, ctx=BALLS
-        )
+        if BALLS.sign(self.k) <= 0:
+            final, equity = self._between_anchors(T, stock_price)
+            return final, equity, self.policy.divided(final)[2]
+        state = self._density(T, stock_price), self.k, self.ell, self.problem.b
+        return self.policy.divided(generated.final_assets(*state, T, r_g, beta, assets, ctx=BALLS))
 
     def portfolio(self, t: Any, stock_price: Any) -> tuple[Any, Any]:
         state = t, stock_price, self._density(t, stock_price)
         payoff = self.k, self.ell, self.problem.b, self.problem.xi, self.sigma
         T, r_f, r_g, beta, assets, _ = self.policy
-        return generated.portfolio(*state, *payoff, T, r_f, r_g, beta, assets, ctx=BALLS)
+        value, units = generated.portfolio(*state, *payoff, T, r_f, r_g, beta, assets, ctx=BALLS)
+        if BALLS.sign(self.k) <= 0:
+            forward, _ = self._between_anchors(t, stock_price)
+            value = generated.riskless_assets(t - T, r_f, forward, ctx=BALLS)
+        return value, units
+
+    def _between_anchors(self, t: Any, stock_price: Any) -> tuple[Any, ...]:
+        """The final assets and equity expected under Q, for k <= 0.
+
+        In two states the constraints fix them exactly, which a detour through k and ℓ would lose.
+        """
+        market = self.problem.xi, self.mu, self.sigma, self.policy.T
+        weight = generated.anchor_weight(t, stock_price, *market, ctx=BALLS)
+        bond, target = generated.anchors(*self.policy, self.target_return, ctx=BALLS)
+        if weight == 0 or weight == 1:
+            return target if weight == 1 else bond
+        return tuple(low + weight * (high - low) for low, high in zip(bond, target, strict=True))
 
     def _density(self, t: Any, stock_price: Any) -> Any:
         market = self.problem.xi, self.policy.r_f, self.mu, self.sigma
@@ -249,25 +272,32 @@ def _solve(policy: _Policy, mu: Any, sigma: Any, target_return: Any) -> _Riskles
         return _Riskless(policy, problem.headroom)
     _check_price_of_risk(problem.xi, policy.T, side)
 
+    constants = -side, problem.b, problem.xi, policy.T, policy.r_f
+    needs = problem.headroom, problem.excess
+
     @remembered
     def per_unit_ell(k: Any) -> Any:
-        return generated.price_and_gain(
-            k, -side, problem.b, problem.xi, policy.T, policy.r_f, ctx=BALLS
-        )
+        return generated.price_and_gain(k, *constants, ctx=BALLS)
 
     # k has either sign and is unbounded near the riskless return, so search in asinh k.
     def misalignment(position: Any) -> Any:
         price, gain = per_unit_ell(BALLS.sinh(position))
-        return generated.misalignment(price, gain, problem.headroom, problem.excess, ctx=BALLS)
+        return generated.misalignment(price, gain, *needs, ctx=BALLS)
+
+    def in_floats(position: float) -> float:
+        terms = generated.price_and_gain(math.sinh(position), *constants, ctx=FLOATS)
+        return generated.misalignment(*terms, *needs, ctx=FLOATS)
 
     # It is negative far to the left and positive far to the right, on either side.
-    towards = math.inf if BALLS.sign(misalignment(0)) < 0 else -math.inf
-    k = BALLS.sinh(root(misalignment, *bracket(misalignment, 0, towards)))
+    def search(f: Any) -> tuple[Any, Any]:
+        return bracket(f, 0, math.inf if BALLS.sign(f(0)) < 0 else -math.inf)
+
+    k = BALLS.sinh(root(misalignment, *bracket_by_floats(misalignment, in_floats, search)))
     gain = per_unit_ell(k).gain
     # Otherwise ℓ would have the other sign than the one whose payoff was priced.
     if BALLS.sign(gain) != side:
         raise PrecisionError("the root found is not that of the optimal payoff")
-    return _Risky(policy, mu, sigma, problem, k, -side * problem.excess / gain)
+    return _Risky(policy, mu, sigma, target_return, problem, k, -side * problem.excess / gain)
 
 
 def _check_price_of_risk(xi: Any, T: Any, side: Any) -> None:

@@ -6,6 +6,7 @@ its values at a few points, the dips, settle its sign everywhere.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from kenzan.certify import BALLS, bracket, integral, root
@@ -41,17 +42,25 @@ def _lowest(piece: Piece, trend: Callable[[Any], Any]) -> tuple[Any, bool]:
 
 
 class _Arc:
-    """The solution on one piece below 1 that has a given value and slope at a point."""
+    """A solution on one piece below 1. Until its constants are set, the particular one."""
 
-    def __init__(self, contract: Contract, piece: Piece, point: Any, state: Any) -> None:
+    def __init__(self, contract: Contract, piece: Piece) -> None:
         self.piece = piece
-        rates = contract.r, contract.sigma, contract.h, contract.C, contract.ell
-        self._terms = (piece.level, piece.tilt, *contract.roots(), *rates)
-        value, slope = state
-        self.A, self.B = formulas.constants_below(point, value, slope, *self._terms, ctx=BALLS)
+        self._roots = contract.roots()
+        self._rates = contract.r, contract.sigma, contract.h, contract.C, contract.ell
+        self._terms = (piece.level, piece.tilt, *self._roots, *self._rates)
+        self.A, self.B = ZERO, ZERO
+
+    def constants(self, z: Any, value: Any, slope: Any) -> Any:
+        """Those that give a value and a slope at z."""
+        return formulas.constants_below(z, value, slope, *self._terms, ctx=BALLS)
 
     def state(self, z: Any) -> Any:
-        return formulas.solution_below(z, self.A, self.B, *self._terms, ctx=BALLS)
+        # A power that is multiplied by zero would still make the sum inexact.
+        theta1, theta2 = self._roots
+        powers = ZERO if self.A == 0 else theta1, ZERO if self.B == 0 else theta2
+        terms = self.piece.level, self.piece.tilt, *powers, *self._rates
+        return formulas.solution_below(z, self.A, self.B, *terms, ctx=BALLS)
 
     def dip(self) -> Dip:
         z, turns = _lowest(
@@ -64,9 +73,18 @@ class CurveBelow:
     """The solution that has a given value and slope at a point of the last piece below 1."""
 
     def __init__(self, contract: Contract, point: Any, value: Any, slope: Any) -> None:
-        self._arcs = [_Arc(contract, contract.below[-1], point, (value, slope))]
-        for piece in reversed(contract.below[:-1]):
-            self._arcs.append(_Arc(contract, piece, piece.high, self._arcs[-1].state(piece.high)))
+        self._arcs = [_Arc(contract, piece) for piece in reversed(contract.below)]
+        # The constants jump by what joins the particular solutions: nothing, if these are one.
+        jumps = [self._arcs[0].constants(point, value, slope)]
+        for upper, lower in pairwise(self._arcs):
+            z = lower.piece.high
+            state = upper.state(z)
+            jumps.append(None if state == lower.state(z) else lower.constants(z, *state))
+        A, B = ZERO, ZERO
+        for arc, jump in zip(self._arcs, jumps, strict=True):
+            if jump:
+                A, B = A + jump.A, B + jump.B
+            arc.A, arc.B = A, B
 
     def dips(self, *, under: Any = ONE) -> list[Dip]:
         """The dips of the pieces that end no later than `under`."""
