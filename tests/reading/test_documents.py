@@ -30,6 +30,9 @@ def found(reader):
         ("a.md", f"\\begin{{equation}}{WRONG}\\end{{equation}}", 1),
         ("a.md", "$\\newcommand{\\two}{2}$\n$$\\two + \\two = 5$$", 2),
         ("a.md", f"`$$1=2$$` <!-- $$1=2$$ -->\n\n    $$1=2$$\n\n$${WRONG}$$", 5),
+        ("a.md", f'???+ note "Title"\n\n    Text.\n\n    $${WRONG}$$\n\nText.\n\n    $$1=2$$', 5),
+        ("a.md", "---\nmath:\n  '\\two': '2'\ntitle: a\n---\n$$\\two + 2 = 5$$", 6),
+        ("a.tex", "\\def\\set#1#2{\\newcommand{#1}[1]{##1+#2}}\\set\\f2$$\\f2=5$$", 1),
         ("a.Rmd", f"---\ntitle: $$1=2$$\n---\n```{{r}}\nx$a = y$b\n```\n$${WRONG}$$", 7),
         ("a.qmd", f"::: {{.callout-note}}\n$${WRONG}$$ {{#eq-a}}\n:::", 2),
         ("a.tex", f"% $$1=2$$\n5\\% \\verb|$1=2$|\n\\[{WRONG} % why\n\\]", 3),
@@ -74,6 +77,40 @@ def test_includes_and_own_packages(read):
     )
     assert found(reader) == [(2, WRONG)]
     assert reader.planned[0].entry.file.endswith("one.tex")
+
+
+def test_a_file_on_the_search_path_is_found_only_if_there_is_one(read):
+    files = {"main.tex": r"\input{start}", "local/start.tex": f"$${WRONG}$$"}
+    assert found(read(files)) == [(1, WRONG)]
+    assert "not found" in found(read(files | {"other/start.tex": ""}))[0][1]
+
+
+def test_a_family_of_macros(read):
+    package = r"""
+        \newcommand{\make}[1]{\expandafter\providecommand\csname #1Sq\endcsname{#1^2}}
+        \@for\item:=a,b\do{\expandafter\make\expandafter{\item}}
+    """
+    reader = read({"main.tex": r"\usepackage{mine}$$\aSq = \bSq$$", "mine.sty": package})
+    assert found(reader) == [(1, "a^{2} = b^{2}")]
+
+
+def test_a_macro_that_defines_without_end_is_cut_short(read):
+    text = r"\def\a{\newcommand{\b}{}\a}\a" + f"\n\n$${WRONG}$$"
+    assert found(read({"a.tex": text}))[-1] == (3, WRONG)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("_config.yml", 'tex:\n  macros:\n    "two" : "2"\n    plus: ["{#1} + #2", 2]\ntwo: "3"'),
+        ("myst.yml", "project:\n  math:\n    # sums\n    '\\two': '2'\n    '\\plus': '#1 + #2'"),
+        ("js/mathjax.js", r"""tex: { macros: { two: "\\mathrm{2}", plus: ['#1 + #2', 2] } }"""),
+        ("conf.py", r"""c = {"macros": {"two": r"\mathrm{2}", "plus": ["#1 + #2", 2]}}"""),
+    ],
+)
+def test_the_macros_of_a_site(read, name, text):
+    files = {"pages/a.md": r"$$\plus{\two}{2} = 5$$", name: text, "kenzan.toml": ""}
+    assert found(read(files)) == [(1, WRONG)]
 
 
 def test_a_folder_reads_an_included_file_once_with_its_macros(read, tmp_path):

@@ -126,7 +126,15 @@ PIECES = [
     *(r"\\", r"\left", r"\right", r"\frac", r"\int", r"\sum", r"\lim", r"\log", r"\max", r"\text"),
     *(r"\begin{cases}", r"\end{cases}", r"\begin{array}", r"\end{array}", r"\over", r"\quad", "dx"),
     *(r"\frac{d}{dx}", r"\hat", r"\{", r"\}", r"\overset", r"\dots", r"\def\a", r"\a", r"\prod"),
-    *(r"\#", r"^{\#}", r"_{#}", r"\text{\#}"),
+    *(r"\#", r"^{\#}", r"_{#}", r"\text{\#}", r"\bar", r"\angl", "~~", r"\text{ of }", "C"),
+    *(
+        r"\text{ million}",
+        r"\xrightarrow",
+        r"\begin{array}{|}",
+        r"\begin{matrix}",
+        ":",
+        r"\implies",
+    ),
     *sorted(words.UNICODE)[::9],
 ]
 soup = st.lists(st.sampled_from(PIECES), max_size=14).map(" ".join)
@@ -141,7 +149,9 @@ damaged = st.builds(
 
 def read_anything(tex):
     for name in ("fuzz.md", "fuzz.tex"):
-        Reader().add_text(f"$$ y = {tex} = z $$ and ${tex}$", name)
+        reader = Reader()
+        reader.add_text(f"$$ y = {tex} = z $$ and ${tex}$", name)
+        assert "Kenzan failed" not in repr(reader.planned)
     with suppress(UnreadError):
         tree = parse(tokens(tex))
         for _, (side,) in readings(lambda choices: meant((tree,), Symbols(), choices)):

@@ -1,6 +1,7 @@
 """Finding and reading a document's files, within limits and within its project."""
 
 import os
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -66,10 +67,16 @@ class Project:
             )
         return None
 
+    def elsewhere(self, name: str, suffix: str) -> Path | None:
+        """A file that TeX would find on its search path. Two texts of one name are not guessed."""
+        found = self._by_name.get(name + suffix) or self._by_name.get(name, [])
+        return found[-1] if len(found) == 1 or (found and suffix != ".tex") else None
+
     @cached_property
-    def styles(self) -> dict[str, Path]:
-        """The project's own packages, by name."""
-        try:
-            return {path.stem: path for path in files_in(self.root) if path.suffix == ".sty"}
-        except InputError:
-            return {}
+    def _by_name(self) -> dict[str, list[Path]]:
+        found: dict[str, list[Path]] = {}
+        with suppress(InputError):
+            for path in files_in(self.root):
+                if path.suffix in (".tex", ".sty", ".cls"):
+                    found.setdefault(path.name, []).append(path)
+        return found

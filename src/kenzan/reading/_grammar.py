@@ -8,7 +8,8 @@ factor   = primary {script | "'" | "!" | "%"} | OPERATOR {script} | "|" script
 """
 
 from kenzan.reading import _vocabulary as words
-from kenzan.reading._tokens import TIGHT_COMMA, closing_brace, is_number, is_word
+from kenzan.reading._amounts import is_number
+from kenzan.reading._tokens import RULED, TIGHT_COMMA, closing_brace, is_word
 from kenzan.reading._tree import EMPTY, Node, UnreadError, joined, make
 
 DEEPEST = 40
@@ -23,6 +24,7 @@ _ENDS = (
     | words.CONNECTIVES
     | (_SEPARATORS.keys() - {"|", r"\|"})
 )
+_ANGLES = frozenset({"|", r"\rvert", r"\rceil", r"\mid"})
 _INDEX_MARKS = (r"\bullet", r"\cdot")
 _POSTFIXES = {"'": "'", "!": "!", r"\%": "%"}
 _TABLES = {"pmatrix": "( )", "bmatrix": "[ ]", "Bmatrix": r"\{ \}", "vmatrix": "| |"}
@@ -177,7 +179,8 @@ class _Parser:
             end = closing_brace(self._stream, self._place)
             inside = self._stream[self._place + 1 : end]
             follows = self._stream[end + 1 : end + 2]
-            if follows in (["^"], ["_"], ["'"]) or r"\over" in inside or r"\choose" in inside:
+            is_base = follows in (["^"], ["_"], ["'"]) and not _ends_in_a_base(inside)
+            if is_base or r"\over" in inside or r"\choose" in inside:
                 return
             if inside[:1] in (["_"], ["^"]):
                 self._stream[self._place : end + 1] = ["{", "}", *inside]
@@ -233,10 +236,7 @@ class _Parser:
             return EMPTY
         if inside[-1] in words.OPERATORS and "#" not in inside:  # as in f_{\max}
             return Node("label", " ".join(inside))
-        if inside[-1] in ("|", r"\rvert") and r"\bar" in inside and inside.count(inside[-1]) == 1:
-            place = len(inside) - 1 - inside[::-1].index(r"\bar")  # the annuity's angle
-            if inside[-2] == "}" or place == len(inside) - 3:
-                inside = [*inside[:place], r"\angl", *inside[place + 1 : -1]]
+        inside = _with_angle(inside)
         is_flat = all(t in _INDEX_MARKS or _is_name(t) or t.isdigit() for t in inside)
         if is_flat and len(inside) > 1 and _is_dotted(inside):
             parts = tuple(parse([token], self._depth) for token in inside)
@@ -348,6 +348,10 @@ class _Parser:
                 rows[-1].append([])
             else:
                 rows[-1][-1].append(token)
+        if rf"\begin{{{name}}}" == RULED:
+            cells = (" & ".join(" ".join(cell) for cell in row) for row in rows if any(row))
+            text = r" \\ ".join(cells).replace("#", "")
+            return Node("label", rf"\begin{{array}}{{|}} {text} \end{{array}}")
         read = self._case if name.endswith("cases") else self._row
         parts = tuple(read(row) for row in rows if any(row))
         if not parts:
@@ -368,6 +372,37 @@ class _Parser:
         if condition[:1] in ([r"\text{if}"], [r"\text{for}"], [r"\text{when}"]):
             condition = condition[1:]
         return make("row", parse(_trimmed(value), self._depth), self._script(condition))
+
+
+def _with_angle(script: list[str]) -> list[str]:
+    r"""The annuity's angle, however it is typed, as `\angl{n}`, with a comma before any rate."""
+    place = max((i for i, t in enumerate(script[:-1]) if t in (r"\bar", r"\angl")), default=-1)
+    if place < 0 or script[:place].count("{") != script[:place].count("}"):
+        return script
+    end = closing_brace(script, place + 1) if script[place + 1] == "{" else place + 1
+    term = script[place + 2 : end] if script[place + 1] == "{" else script[place + 1 : end + 1]
+    rest = script[end + 1 :]
+    if sum(token in _ANGLES for token in script) == 1:
+        if term[-1:] and term[-1] in _ANGLES:
+            term = term[:-1]
+        elif rest[:1] and rest[0] in _ANGLES:
+            rest = rest[1:]
+    if script[place] == r"\bar" and not _ANGLES.intersection(script) - {
+        *term,
+        *rest,
+        *script[:place],
+    }:
+        return script
+    comma = [","] if rest and rest[0] not in _SEPARATORS else []
+    return [*script[:place], r"\angl", "{", *term, "}", *comma, *rest]
+
+
+def _ends_in_a_base(braced: list[str]) -> bool:
+    """Whether a script after braces belongs to their last symbol, as in `{500e}^{-x}`."""
+    if len(braced) < 2 or braced[-1] in words.OPERATORS:
+        return bool(braced) and braced[-1] in words.OPERATORS
+    is_product = braced[-2] in ("}", ")") or (is_number(braced[-2]) and len(braced[-2]) > 1)
+    return is_product and _is_name(braced[-1]) and braced[0] != r"\frac"
 
 
 def _is_dotted(script: list[str]) -> bool:

@@ -1,28 +1,32 @@
 """A display split into its statements: rows joined, and tags, words and side conditions apart."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from kenzan.reading import _vocabulary as words
-from kenzan.reading._tokens import TIGHT_COMMA, closing_brace, is_number, is_word
+from kenzan.reading._amounts import is_number, without_units
+from kenzan.reading._rows import (
+    COMMAS,
+    INFIX,
+    PUNCTUATION,
+    Tokens,
+    depth_change,
+    outermost,
+    rows_of,
+    trimmed,
+    unwrapped,
+)
+from kenzan.reading._tokens import TIGHT_COMMA, is_word
 from kenzan.reading._tree import UnreadError
 
 _MOST_RELATIONS = 400
-Tokens = list[str]
-
-_LAYOUT = re.compile(
-    r"\\(begin|end)\{(equation|align|aligned|alignat|alignedat|flalign|gather|gathered|split"
-    r"|multline|multlined|eqnarray|displaymath|math|dmath|subequations|array)\}"
-)
-_OPERATIONS = words.SIGNS | words.TIMES | words.DIVIDES
-_INFIX = _OPERATIONS | words.RELATIONS
-_OPENERS = frozenset({"{", *words.BRACKETS} - {r"\lvert", r"\lVert"})
-_CLOSERS = frozenset({"}", *words.BRACKETS.values()} - {r"\rvert", r"\rVert"})
-_COMMAS = (",", TIGHT_COMMA)
-_PUNCTUATION = frozenset({*_COMMAS, ".", ";", ":", r"\quad", "&"})
-_TAG = re.compile(r"\((\\mathrm\{[A-Z]\}|[A-Z])?[-.]?\d+([-.]\d+)*[a-z']?\)")
 _CASE_WORDS = re.compile(r"\b(if|otherwise|when|else|for|with prob)|とき|場合")
+_ARROW = re.compile(r"\\implies|\\iff")
+_REASON = re.compile(r"[(\[]|(by|from|since|because|using|see)\b")
+_PREPOSITION = re.compile(r"\w (of|at|in|on|per|after)$")
+_NUMBERED = re.compile(r"\b(year|time|age|month|day|period|class|group|state|bond|fund|plan|loan)$")
 _MODULAR = re.compile(r"\\pmod|\\mod\b|[{( ]mod(ulo)?\b")
 
 
@@ -44,23 +48,40 @@ def chains(stream: Tokens) -> list[Chain]:
         raise UnreadError(f"it has more than {_MOST_RELATIONS} relations")
     found: list[Chain] = []
     main: Chain | None = None
-    for row, doubt in _joined(_rows(_flattened(stream))):
+    for whole, doubt in rows_of(stream):
+        row, unit_doubt = without_units(whole)
         pieces = _pieces(row)
+        for piece in pieces:
+            piece.doubt = piece.doubt or unit_doubt
         if pieces and main and not pieces[0].sides[0]:
             _continue(main, pieces.pop(0), doubt)
             if any(len(piece.sides) > 1 and not piece.sides[0] for piece in pieces):
                 main.doubt = "its rows hold several columns"
+            if consequences := _consequences(pieces):
+                main = _main(consequences, doubt)
         elif pieces:
-            stated = [piece for piece in pieces if set(piece.relations) & words.EQUALS]
-            main = (stated or pieces)[0]
-            main.doubt = main.doubt or doubt
-            if len(stated) > 1:
-                main.words_after += " (several)"
+            main = _main(_consequences(pieces) or pieces, doubt)
         found += [piece for piece in pieces if piece.sides[0] or piece is main]
     if _MODULAR.search(" ".join(stream)):
         for chain in found:
             chain.doubt = "it is modular arithmetic"
     return found
+
+
+def _consequences(pieces: list[Chain]) -> list[Chain]:
+    """The statements after the last arrow of a row."""
+    starts = [i for i, piece in enumerate(pieces) if _ARROW.search(piece.words_before)]
+    return pieces[starts[-1] :] if starts else []
+
+
+def _main(pieces: list[Chain], doubt: str) -> Chain:
+    """The statement of a row that the next row would continue."""
+    stated = [piece for piece in pieces if set(piece.relations) & words.EQUALS]
+    main = (stated or pieces)[0]
+    main.doubt = main.doubt or doubt
+    if len(stated) > 1:
+        main.words_after += " (several)"
+    return main
 
 
 def _continue(chain: Chain, rest: Chain, doubt: str) -> None:
@@ -74,181 +95,115 @@ def _continue(chain: Chain, rest: Chain, doubt: str) -> None:
     chain.doubt = chain.doubt or rest.doubt or doubt
 
 
-def _step(token: str) -> int:
-    """What a token does to the depth of nesting."""
-    opens = token in _OPENERS or token.startswith(r"\begin")
-    return opens - (token in _CLOSERS or token.startswith(r"\end"))
+def _pieces(row: Tokens) -> list[Chain]:
+    found: list[Chain] = []
+    for before, piece, doubt in _parted(_with_remarks_apart(unwrapped(trimmed(row)))):
+        said = [_text(token) for token in before if is_word(token) or token in words.CONNECTIVES]
+        for chain in found[-2:]:
+            chain.words_after += "".join(f" {text}" for text in said)
+        new = _statements(piece, " ".join(said)) if piece else []
+        if found and new and _may_be_one(found[-1], before, new[0]):
+            found[-1].doubt = new[0].doubt = "it may go on past a gap, a word or a mark"
+        for chain in new:
+            chain.doubt = chain.doubt or doubt
+        found += new
+    return found
 
 
-def _flattened(stream: Tokens) -> Tokens:
-    """Without the environments that only arrange rows. A lone left brace makes cases."""
-    out: Tokens = []
-    opened: list[tuple[int, str]] = []  # where each open environment began, and its treatment
-    for place, token in enumerate(stream):
-        if token.startswith(r"\begin{"):
-            before = out[-1] if out else ""
-            is_inner = any(treatment != "drop" for _, treatment in opened)
-            is_table = "array" in token and before in (*words.BRACKETS, "|")
-            is_layout = _LAYOUT.match(token) or ("cases" in token and before in ("", "\\\\"))
-            treatment = "drop" if is_layout and not is_table and not is_inner else "keep"
-            if before == r"\{":
-                treatment = "brace"
-            opened.append((len(out), treatment))
-            out += [] if treatment == "drop" else [token]
-        elif token.startswith(r"\end{") and opened:
-            start, treatment = opened.pop()
-            if treatment == "brace" and stream[place + 1 : place + 2] != [r"\}"]:
-                is_system = start == 1 or out[start - 2] in ("\\\\", *words.CONNECTIVES)
-                out[start - 1 : start + 1] = [] if is_system else [r"\begin{cases}"]
-                out += [] if is_system else [r"\end{cases}"]
-            elif treatment != "drop":
-                out.append(token)
+def _parted(row: Tokens) -> Iterator[tuple[Tokens, Tokens, str]]:
+    """Each stretch of mathematics, after the words and marks before it, and any doubt about it."""
+    between: Tokens = []
+    current: Tokens = []
+    doubt, is_related, tables = "", False, 0
+    for place, (token, outer) in enumerate(zip(row, outermost(row), strict=True)):
+        before = current[-1] if current else ""
+        if outer in ("&", r"\quad") or is_word(outer):
+            after = next((t for t in row[place + 1 : place + 9] if t not in ("&", r"\quad")), "")
+        if outer in ("&", r"\quad"):
+            is_joined = before in INFIX or after in INFIX
+            is_break = (is_related and not is_joined) or (outer != "&" and before in PUNCTUATION)
+            if not is_break:
+                is_cell = not is_joined and before and not is_word(before) and not is_word(after)
+                doubt = "a gap in it may part two cells of a table" if is_cell else doubt
+                continue
+        elif is_word(outer):
+            is_next = row[place + 1 : place + 2] == [after] and not is_related
+            is_break = not (_is_operand(outer, before, after) or (is_next and _leads(outer, after)))
+            if not is_break and is_number(before):
+                doubt = "a word after a number may be its unit"
         else:
-            out.append(token)
-    return _unwrapped(out)
+            is_break = outer in words.CONNECTIVES or outer in (";", ".", ":", r"\pmod")
+            is_break |= outer in (r"\wedge", r"\vee") and not current and bool(between)
+        if not is_break:
+            is_related |= outer in words.RELATIONS
+            tables += token.startswith(r"\begin") - token.startswith(r"\end")
+            current += [] if token == "&" and tables <= 0 else [token]
+            continue
+        if piece := trimmed(current):
+            yield between, piece, doubt
+            between = [current[-1]] if current[-1] in PUNCTUATION else []
+        between.append(outer)
+        current, doubt, is_related = [], "", False
+    yield between, trimmed(current), doubt
 
 
-def _unwrapped(row: Tokens) -> Tokens:
-    """Without braces round the whole, as a box leaves them."""
-    while row[:1] == ["{"] and row.count("{") == row.count("}"):
-        end = closing_brace(row, 0)
-        if not set(row[end + 1 :]) <= _PUNCTUATION or {r"\over", r"\choose"} & set(row):
-            break
-        row = row[1:end]
+def _may_be_one(first: Chain, between: Tokens, second: Chain) -> bool:
+    """Whether what parts two statements may be inside one: "5% of 80", "2:3" or "a.b"."""
+    if not second.sides[0] or not first.sides[-1] or words.CONNECTIVES.intersection(between):
+        return False
+    last, start = first.sides[-1][-1], second.sides[0][0]
+    said = [_text(token) for token in between if is_word(token)]
+    if between == [":"]:
+        return is_number(last) and is_number(start)
+    if between == ["."]:
+        return True
+    if {*COMMAS, ";", ":", "."}.intersection(between) or (first.relations and second.relations):
+        return False
+    if not first.relations:
+        return bool(said) and said[-1][-1] not in ":,." and not is_word(last)
+    if said:
+        return not _REASON.match(said[0]) and (is_number(start) or start in words.SIGNS)
+    return start not in ("(", "[", r"\square")
+
+
+def _with_remarks_apart(row: Tokens) -> Tokens:
+    """A condition or a reason in brackets at the end of a row is no factor."""
+    depth = 0
+    for place in range(len(row) - 1, 0, -1) if row[-1:] == [")"] else ():
+        depth += depth_change(row[place])
+        if not depth:
+            inside, before = row[place + 1 : -1], row[place - 1]
+            is_condition = not words.RELATIONS.isdisjoint(outermost(inside))
+            is_condition &= (is_number(before) and row[place - 2] not in "_^") or before == ")"
+            is_reason = bool(inside) and is_word(inside[0]) and _REASON.match(_text(inside[0]))
+            return [*row[:place], r"\quad", *row[place:]] if is_condition or is_reason else row
     return row
 
 
-def _rows(stream: Tokens) -> list[Tokens]:
-    rows: list[Tokens] = [[]]
-    depth = 0
-    for token in stream:
-        depth += token == "{" or token.startswith(r"\begin")
-        depth -= token == "}" or token.startswith(r"\end")
-        if token == "\\\\" and depth <= 0:
-            rows.append([])
-        else:
-            rows[-1].append(token)
-    return [row for row in map(_untagged, rows) if _content(row)]
-
-
-def _untagged(row: Tokens) -> Tokens:
-    """Without an equation number that was typed, or scanned, as part of the formula."""
-    end = len(row)
-    while end and row[end - 1] in _PUNCTUATION:
-        end -= 1
-    start = next((i for i in range(end - 1, max(end - 9, -1), -1) if row[i] == "("), None)
-    if start is None or not _TAG.fullmatch("".join(row[start:end])):
-        return row
-    if start and row[start - 1] not in _PUNCTUATION | {r"\dots"} and not is_word(row[start - 1]):
-        return row
-    while start and row[start - 1] in _PUNCTUATION | {r"\dots"}:
-        if row[start - 1] == r"\dots" and start > 1 and row[start - 2] in _OPERATIONS:
-            break
-        start -= 1
-    return row if start and row[start - 1] in _INFIX else row[:start]
-
-
-def _content(row: Tokens) -> Tokens:
-    kept = [place for place, token in enumerate(row) if token not in _PUNCTUATION]
-    return row[kept[0] : kept[-1] + 1] if kept else []
-
-
-def _joined(rows: list[Tokens]) -> list[tuple[Tokens, str]]:
-    """Rows with the lines that only continue them, each with any doubt about that."""
-    out: list[tuple[Tokens, str]] = []
-    for row in rows:
-        content = _content(row)
-        first = content[0]
-        if not out or first in words.RELATIONS:
-            if out and _content(out[-1][0])[-1] == first:  # repeated at the break
-                out[-1] = (_content(out[-1][0])[:-1], out[-1][1])
-            out.append((row, ""))
-            if len(out) > 1 and not _content(out[-2][0]):
-                del out[-2]
-            continue
-        before, doubt = _content(out[-1][0]), out[-1][1]
-        is_related = any(token in words.RELATIONS for token in _outermost(content))
-        is_indented = row[0] in ("&", r"\quad")
-        if before[-1] in _INFIX or sum(map(_step, before)) > 0:
-            is_repeated = before[-1] == first and first in _OPERATIONS
-            out[-1] = (before + content[is_repeated:], doubt)
-        elif first in _OPERATIONS and (first != "-" or is_indented or not is_related):
-            out[-1] = (before + content, doubt)
-        elif first == "-" and "&" not in content:
-            doubt = "a row may continue the one before"
-            out[-1] = (out[-1][0], doubt)
-            out.append((row, doubt))
-        elif not is_related and not is_word(first) and first not in words.CONNECTIVES:
-            is_ended = out[-1][0][-1] in _PUNCTUATION
-            if is_indented and not is_ended:
-                out[-1] = (before + content, "a row may be a factor of the one before")
-            else:
-                doubt = "" if is_ended else "a row may continue the one before"
-                out[-1] = (out[-1][0], out[-1][1] or doubt)
-                out.append((row, doubt))
-        else:
-            out.append((row, ""))
-    return out
-
-
-def _outermost(row: Tokens) -> Tokens:
-    """The tokens outside all brackets, with the others blanked."""
-    depth, out = 0, []
-    for token in row:
-        depth = max(0, depth + _step(token))
-        out.append(token if depth == 0 and _step(token) == 0 else "")
-    return out
-
-
-def _pieces(row: Tokens) -> list[Chain]:
-    found: list[Chain] = []
-    row = _unwrapped(_content(row))
-    current: Tokens = []
-    said = ""
-    for place, (token, outer) in enumerate(zip(row, _outermost(row), strict=True)):
-        before = current[-1] if current else ""
-        after = next((t for t in row[place + 1 : place + 9] if t not in ("&", r"\quad")), "")
-        if outer in ("&", r"\quad"):
-            is_related = any(t in words.RELATIONS for t in _outermost(current))
-            is_break = is_related and before not in _INFIX and after not in _INFIX
-            is_break |= outer == r"\quad" and before in _PUNCTUATION
-            if not is_break:
-                continue
-        elif is_word(outer):
-            is_break = not _is_operand(outer, before, after)
-        else:
-            is_break = outer in words.CONNECTIVES or outer in (";", ".", ":", r"\pmod")
-        if not is_break:
-            current += [] if token == "&" and not _is_in_table(current) else [token]
-            continue
-        if _content(current):
-            found += _statements(_content(current), said)
-            said = ""
-        current = []
-        if is_word(outer) or outer in words.CONNECTIVES:
-            text = outer[len(r"\text{") : -1] if is_word(outer) else outer
-            said += f" {text}"
-            for chain in found[-2:]:
-                chain.words_after += f" {text}"
-    return found + (_statements(_content(current), said) if _content(current) else [])
-
-
-def _is_in_table(before: Tokens) -> bool:
-    return sum(t.startswith(r"\begin") - t.startswith(r"\end") for t in before) > 0
+def _text(token: str) -> str:
+    return token[len(r"\text{") : -1] if is_word(token) else token
 
 
 def _is_operand(word: str, before: str, after: str) -> bool:
     """Whether words name a quantity, as in `\\text{net premium} = P`."""
-    text = word[len(r"\text{") : -1].lower().strip(" ,.:")
+    text = _text(word).lower().strip(" ,.:")
     if text in words.CONNECTING_WORDS or text.partition(" ")[0] in words.CONNECTING_WORDS:
-        return before in _INFIX
-    return before in _INFIX or (after in _INFIX and after != "-") or after in ("_", "^")
+        return before in INFIX
+    return before in INFIX or (after in INFIX and after != "-") or after in ("_", "^")
+
+
+def _leads(word: str, after: str) -> bool:
+    """Whether words and what follows name one quantity, as "profit in year 2" does."""
+    text = _text(word).lower()
+    if text.partition(" ")[0] in words.CONNECTING_WORDS or _REASON.match(text):
+        return False
+    return bool(_PREPOSITION.search(text) or (is_number(after) and _NUMBERED.search(text)))
 
 
 def _statements(piece: Tokens, said: str) -> list[Chain]:
     """Split at the commas that part statements, and not at those of `a, b > 0` or `i = 1, 2`."""
-    outer = _outermost(piece)
-    cuts = [-1, *(place for place, token in enumerate(outer) if token in _COMMAS), len(piece)]
+    outer = outermost(piece)
+    cuts = [-1, *(place for place, token in enumerate(outer) if token in COMMAS), len(piece)]
     starts, last_relation = [0], ""
     for start, end in pairwise(cuts):
         relations = [token for token in outer[start + 1 : end] if token in words.RELATIONS]
@@ -260,9 +215,9 @@ def _statements(piece: Tokens, said: str) -> list[Chain]:
             last_relation = ""
         last_relation = relations[-1] if relations else last_relation
     found = [
-        _chain(_content(piece[start:end]), said)
+        _chain(trimmed(piece[start:end]), said)
         for start, end in zip(starts, [*starts[1:], len(piece)], strict=True)
-        if _content(piece[start:end])
+        if trimmed(piece[start:end])
     ]
     if TIGHT_COMMA in outer:
         for chain in found:
@@ -272,7 +227,7 @@ def _statements(piece: Tokens, said: str) -> list[Chain]:
 
 def _chain(piece: Tokens, said: str) -> Chain:
     chain = Chain([[]], words_before=said.strip())
-    for token, outer in zip(piece, _outermost(piece), strict=True):
+    for token, outer in zip(piece, outermost(piece), strict=True):
         if outer in words.RELATIONS:
             chain.relations.append(token)
             chain.sides.append([])

@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
+from string import ascii_uppercase
 
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._tree import UnreadError
 
-_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|#[1-9]|\$\$|\n[ \t]*\n|\n|[^\\${}\[\]#\n]+|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|##?[1-9]|\$\$|\n[ \t]*\n|\n|[^\\${}\[\]#\n]+|.", re.DOTALL)
 _COMMAND_WORD = re.compile(r"\\[A-Za-z@]+")
 _BUILT_IN = "\0"  # marks a command that `\let` saved before the document redefined it
 _MOST_TOKENS = 20_000
@@ -33,7 +36,8 @@ _PRELUDE = r"""
 \def\norm#1{\left\|#1\right\|} \def\num#1{#1} \def\degree{^{\circ}} \def\angln{\angl{n}}
 \def\ax#1{a_{#1}} \def\Ax#1{A_{#1}} \def\sx#1{s_{#1}} \def\lx#1{\ell_{#1}}
 \newcommand\px[2][]{{}_{#1}p_{#2}} \newcommand\qx[2][]{{}_{#1}q_{#2}}
-\def\prescript#1#2#3{{}^{#1}_{#2}#3}
+\def\prescript#1#2#3{{}^{#1}_{#2}#3} \def\pdftooltip#1#2{#1} \def\texorpdfstring#1#2{#1}
+\def\cancelto#1#2{#2} \def\nn{} \def\non{} \def\bb#1{\mathbf{#1}}
 """
 
 
@@ -45,21 +49,29 @@ class _Macro:
     is_starrable: bool = False
 
 
+# A common shorthand, whose definitions a site often keeps out of sight.
+_BOLD_LETTERS = {
+    rf"\b{letter}": _Macro((r"\mathbf", "{", letter, "}")) for letter in ascii_uppercase + "uvwxyz"
+}
+
+
 class Stream:
     """Tokens of TeX, with plain text in runs. It knows its line, and tokens can be put back."""
 
     def __init__(self, text: str, line: int = 1) -> None:
         self._source: Iterator[re.Match[str]] = _TOKEN.finditer(text)
         self._returned: list[str] = []
+        self._was_returned = False  # the last token taken
         self._failures = 0
         self.line = line
 
     @property
     def is_expanding(self) -> bool:
-        return bool(self._returned)
+        return self._was_returned or bool(self._returned)
 
     def take(self) -> str:
         """The next token, or "" at the end."""
+        self._was_returned = bool(self._returned)
         if self._returned:
             return self._returned.pop()
         found = next(self._source, None)
@@ -126,12 +138,19 @@ class Macros:
     """The macros in force."""
 
     def __init__(self) -> None:
-        self._defaults: dict[str, _Macro] = {}
+        self._defaults = dict(_BOLD_LETTERS)
         self._own: dict[str, _Macro] = {}
         self._spent = 0
         self._overruns: Counter[str] = Counter()
-        self.expanded(_PRELUDE)
-        self._defaults, self._own = self._own, {}
+        self.provide([_PRELUDE])
+
+    def provide(self, definitions: Iterable[str]) -> None:
+        """Learn definitions that yield to the user's own. One that cannot be read is left out."""
+        own, self._own = self._own, {}
+        for definition in definitions:
+            with suppress(UnreadError):
+                self.expanded(definition)
+        self._defaults, self._own = self._defaults | self._own, own
 
     def body(self, name: str) -> tuple[str, ...]:
         macro = self._own.get(name)
@@ -166,6 +185,7 @@ class Macros:
             arguments.append(macro.default if given is None else given)
         arguments += [stream.argument() for _ in range(macro.arity - len(arguments))]
         places = {f"#{place}": argument for place, argument in enumerate(arguments, start=1)}
+        places |= {part: (part[1:],) for part in macro.body if part.startswith("##")}
         self._spent += 1 + sum(len(places.get(part, "#")) for part in macro.body)
         if self._spent > _MOST_TOKENS or self._overruns[token] > _MOST_FAILURES:
             self._overruns[token] += 1
@@ -173,9 +193,22 @@ class Macros:
         stream.put_back(*(new for part in macro.body for new in places.get(part, (part,))))
         return True
 
+    def repeat(self, stream: Stream) -> None:
+        r"""LaTeX's `\@for\item:=a,b\do{...}`, with which packages define families of macros."""
+        variable = stream.take_one()
+        stream.skip(":=")
+        items, body = "".join(stream.until(r"\do")).split(","), stream.argument()
+        self._spent += len(items) * (1 + len(body))
+        if self._spent > _MOST_TOKENS:
+            raise UnreadError("a loop of macros expands past the limit")
+        parts = (part for part in body if part != r"\expandafter")
+        stream.put_back(*(i.strip() if p == variable else p for i, p in product(items, parts)))
+
     def define(self, definer: str, stream: Stream) -> None:
         stream.skip("*")
         name = "".join(stream.argument()).strip()
+        if name == r"\csname":
+            name = "\\" + "".join(stream.until(r"\endcsname")).replace(" ", "")
         macro = self._definition(definer, stream)
         is_taken = name in self._own or name in words.NAMES or name in words.OPERATORS
         if name in _KEPT or name[:1] != "\\" or (definer == r"\providecommand" and is_taken):

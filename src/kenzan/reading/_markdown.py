@@ -4,17 +4,23 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from kenzan.errors import InputError
+from kenzan.reading._acronyms import join_names
 from kenzan.reading._document import Document, Passage
 from kenzan.reading._macros import Macros
+from kenzan.reading._site import configured_macros, site_macros
 from kenzan.reading._tex import DISPLAYS
 from kenzan.reading._tokens import LONGEST_FORMULA
 from kenzan.reading._tree import UnreadError
 
 _FENCE = re.compile(r"[ \t]*(?:[-*+] +|\d+\. +)?(`{3,}|~{3,}|:{3,})[ \t]*([^`]*)")
 _QUOTED = re.compile(r"^[ \t]*(> ?)+")
-_LIST_ITEM = re.compile(r" {0,3}([-*+]|\d+[.)])\s")
+# What is indented under a list item, a footnote, or an admonition or tab of MkDocs is not code.
+_LIST_ITEM = re.compile(r" {0,3}([-*+:]|\d+[.)]|\[\^\w+\]:|!!!|\?\?\?\+?|===\+?)\s+\S")
+_FRONT_MATTER = re.compile(r"---\n(.*?)\n---", re.DOTALL)
+_ENTITIES = {"&lt;": "<", "&gt;": ">", "&amp;": "&", "&nbsp;": " "}
 _MATH_FENCE = re.compile(r"math|\{math\}(.*)")
 _PROSE_FENCE = re.compile(
     r"\{(note|tip|hint|important|warning|caution|attention|admonition|seealso|margin|sidebar"
@@ -40,8 +46,12 @@ _JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 
 def read_markdown(text: str, name: str, macros: Macros) -> Document:
     document = Document()
+    macros.provide(site_macros(Path(name).parent))
+    if front := _FRONT_MATTER.match(text):
+        macros.provide(configured_macros(front[1], is_yaml=True))
     lines = text.split("\n")
     _Reader(document, name, macros, list(range(1, len(lines) + 1))).read(lines)
+    join_names(document.passages)
     return document
 
 
@@ -53,6 +63,7 @@ def read_notebook(text: str, name: str, macros: Macros) -> Document:
         texts = ["".join(source) for _, source in sources]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{name} is not a notebook in format 4") from None
+    macros.provide(site_macros(Path(name).parent))
     document, places = Document(), _source_lines(text)
     for (kind, source), cell in zip(sources, texts, strict=True):
         starts = next(places, [])
@@ -64,6 +75,7 @@ def read_notebook(text: str, name: str, macros: Macros) -> Document:
             numbers.append(starts[len(source) - 1] if source else 1)
             _Reader(document, name, macros, numbers).read(cell.replace("\r", "").split("\n"))
             document.add_prose("\n\n")
+    join_names(document.passages)
     return document
 
 
@@ -215,6 +227,8 @@ class _Reader:
     def _add(self, start: int, end: int, is_display: bool) -> None:
         passage = Passage(self._name, self._line(start), self._line(end), "", is_display)
         tex = self._text[start:end]
+        for entity, character in _ENTITIES.items():
+            tex = tex.replace(entity, character)
         for remark in _REMARK.findall(tex):
             self._document.add_comment(self._name, passage.line, remark)
         try:

@@ -19,14 +19,17 @@ from kenzan.reading._tree import (
     rewritten,
     walk,
 )
-from kenzan.reading._units import opaque
+from kenzan.reading._units import is_phrase, opaque
 
 EXPECTATIONS = frozenset({"E", r"\mathrm{E}", r"\mathbb{E}", r"\mathbf{E}"})
 EITHER_SIGN = Node("atom", r"(\pm 1)")
 _MOST_VISITS = 30_000
 _SPECIAL = {r"\Gamma": ("gamma", 1), r"\Phi": ("Phi", 1), "B": ("beta", 2), r"\zeta": ("zeta", 1)}
 _SPECIAL |= {r"\mathrm{B}": ("beta", 2), r"\mathrm{Gamma}": ("gamma", 1)}
-_ALWAYS_CALLED = re.compile(r"\\Pr|\\math(bb|rm)\{[PE]\}|\\mathrm\{([Vv]ar|[Cc]ov|[Cc]orr)\}")
+_ALWAYS_CALLED = re.compile(
+    r"\\Pr|\\math(bb|rm)\{[PEV]\}|\\mathrm\{([Vv]ar|[Cc]ov|[Cc]orr?|Prob|SD)\}"
+)
+_PROBABILITY = re.compile(r"P|\\Pr|\\math(bb|rm)\{P\}")
 _STANDARD = frozenset("fghFG")
 _ARRAY = Role.MATRIX | Role.VECTOR
 _ANALYTIC = re.compile(r"\\(sin|cos|tan|arc|sqrt|int|sum|lim|ln|log|exp|Gamma|zeta)|2 \\pi|\\pi\^")
@@ -82,8 +85,12 @@ class _Meaning(Scopes):
                 return self._group(node)
             case Node("table", _, _):
                 return self._table(node)
+            case Node("relation", _, parts) if any(map(is_phrase, parts)):
+                return opaque(node)
             case Node("list" | "relation", _, parts):
                 return node.with_args(*map(self.of, parts))
+            case Node("prescripts" | "scripts", _, _) if binomial := self._combinations(node):
+                return binomial
             case Node("accent" | "prescripts", _, _) if is_head(node):
                 return self._atom(node)
             case Node("scripts" | "postfix", _, _):
@@ -95,6 +102,24 @@ class _Meaning(Scopes):
         if is_ambiguous and self.choices.whether("a comma is a decimal comma", False):
             return Node("number", text.replace(",", "."))
         return Node("number", text.replace(",", ""))
+
+    def _combinations(self, node: Node) -> Node | None:
+        """A binomial coefficient that is written with the letter C."""
+        base, below, above = node.args
+        if core(base).text not in ("C", r"\mathrm{C}"):
+            return None
+        if node.kind == "prescripts":
+            if base.kind != "scripts" or base.args[2] != EMPTY or EMPTY not in (below, above):
+                return None
+            sizes = [above if below == EMPTY else below, base.args[1]]
+        elif base.kind == "name" and below.text.isdigit() and above.text.isdigit():
+            sizes = sorted((below, above), key=lambda size: -int(size.text))
+        else:
+            return None
+        likely = node.kind == "prescripts" or int(sizes[1].text) > 2
+        if self.choices.whether("C counts combinations", likely):
+            return Node("function", "binomial", tuple(map(self.of, sizes)))
+        return None
 
     def _name(self, node: Node) -> Node:
         name = node.text
@@ -117,6 +142,14 @@ class _Meaning(Scopes):
         slots: list[Node] = []
 
         def index(part: Node) -> Node:
+            if _is_doubled(part) and self.choices.whether(
+                "an index such as 2k is a product", False
+            ):
+                slots.append(self.of(part))
+                return Node("name", "#")
+            if part.text == r"\angl":
+                slots.append(self.of(part.args[0]))
+                return part.with_args(Node("name", "#"))
             if (
                 part.kind == "list" or (part.kind == "factors" and set(part.text) <= set("~ "))
             ) and (part.kind == "list" or not has(part, "group")):
@@ -127,6 +160,7 @@ class _Meaning(Scopes):
             if part.kind == "group" and part.text == "( )":
                 return part.with_args(index(part.args[0]))
             is_plain = not has(part, "factors", "relation", "mark", "label", "group", "accent")
+            is_plain |= part.text == "/" and all(each.kind == "number" for each in part.args)
             slots.append(self.of(part) if is_plain and part.kind != "name" else _letter(part))
             return Node("name", "#")
 
@@ -192,7 +226,10 @@ class _Meaning(Scopes):
         if above.kind == "name" or (above.kind == "factors" and all(map(is_head, above.args))):
             is_unseen = not any(map(self._is_on_the_line, letters(above)))
             is_alone = self.symbols.is_mentioned(node)
-            likely = is_alone or (is_unseen and above.text not in ("n", "k", "t", "x"))
+            is_acronym = above.kind == "factors" and all(map(is_capital, above.args))
+            likely = (
+                is_alone or is_acronym or (is_unseen and above.text not in ("n", "k", "t", "x"))
+            )
             return self.choices.whether(
                 question, (likely and above.text not in words.NAMES) or is_alone
             )
@@ -309,9 +346,14 @@ class _Meaning(Scopes):
         is_round = core(group).text == "( )"
         is_conventional = name in _STANDARD or name in _SPECIAL or name in EXPECTATIONS
         is_conventional |= bool(re.match(r"\\mathrm\{..+\}|\\mathcal", name))
-        if is_single and is_round:
-            likely = True
-        elif Role.BARE in nearby or (head.kind == "scripts" and head.args[2].kind == "number"):
+        is_raised = head.kind == "scripts" and head.args[2].kind == "number"
+        is_square = core(group).text == "[ ]"
+        is_value = Role.LAST in role | nearby and not is_conventional
+        if content.kind == "number" and self._multiplies(head, group, is_value):
+            likely = False
+        elif (is_single and (is_round or is_square)) or (is_square and Role.INDEXED in role):
+            likely = is_round or is_single or not has(content, "group", "frac")
+        elif Role.BARE in nearby or is_raised or (is_value and ONE in content.args[:1]):
             likely = False
         elif Role.CALLED in role or (is_conventional and Role.LAST not in role):
             likely = is_round or is_conventional
@@ -321,6 +363,14 @@ class _Meaning(Scopes):
         is_remote |= likely and Role.CALLED in role
         question = f"{plain(latex(head))} is a function"
         return self.choices.whether(question, likely, is_remote=is_remote)
+
+    def _multiplies(self, head: Node, number: Node, is_value: bool) -> bool:
+        """Whether a number in brackets is a factor, as in `P(1.05)^3` or `p^4(2)`."""
+        if Role.CALLED in self.symbols[head] or core(head).text in _STANDARD | _SPECIAL.keys():
+            return False
+        if head.kind == "scripts" and head.args[2].text.isdigit() and int(head.args[2].text) > 3:
+            return True
+        return "." in core(number).args[0].text and (is_value or number.kind == "scripts")
 
     def _is_coefficient(self, head: Node, content: Node) -> bool:
         return (head.kind == "scripts" and head.args[2] != EMPTY) or ONE in content.args[:1]
@@ -368,6 +418,9 @@ class _Meaning(Scopes):
                 return make("expectation", operator, self.of(arguments[0]))
         holes = [Node("name", "#")] * len(arguments)
         skeleton = latex(content.with_args(*holes)) if content.kind == "list" else "#"
+        is_event = _PROBABILITY.fullmatch(head.text) and content.kind == "factors"
+        if is_event and all(part.kind == "name" and part.text.isupper() for part in content.args):
+            return Node("call", "(#)", (self._atom(head), opaque(content)))  # HT is not TH
         return Node("call", f"({skeleton})", (self._atom(head), *map(self.of, arguments)))
 
     def is_difference(self, node: Node) -> bool:
@@ -389,6 +442,10 @@ class _Meaning(Scopes):
 
     def expectation(self, operator: Node, argument: Node) -> Node:
         return make("expectation", self._atom(operator), argument)
+
+
+def _is_doubled(index: Node) -> bool:
+    return index.text == "~" and index.args[0].text == "2" and index.args[1].kind == "name"
 
 
 def _letter(node: Node) -> Node:

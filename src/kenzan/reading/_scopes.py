@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from kenzan.reading import _vocabulary as words
+from kenzan.reading._amounts import SCALES
 from kenzan.reading._choices import Choices
 from kenzan.reading._printer import latex, plain
 from kenzan.reading._symbols import Symbols, core, is_bracket, is_capital, is_head
@@ -30,6 +31,7 @@ from kenzan.reading._units import (
     index_of,
     is_d,
     is_lone_d,
+    is_phrase,
     is_prefix,
     opaque,
     unsigned,
@@ -71,25 +73,41 @@ class Scopes(ABC):
         if node.kind == "terms":
             return joined("add", [self.of(term) for term in self._gathered(list(node.args))])
         gaps = ["~", *node.text.split()] if node.kind == "factors" else ["~"]
-        if words.OTHER_PRODUCTS.intersection(gaps):
+        if words.OTHER_PRODUCTS.intersection(gaps) or is_phrase(node):
             return opaque(node)
         operators = sum(part.kind == "operator" for part in factors_of(node))
         if len(gaps) > _MOST_FACTORS or operators > _MOST_OPERATORS:
             raise UnreadError(
                 f"a term has over {_MOST_FACTORS} factors or {_MOST_OPERATORS} operators"
             )
+        return self._product(self._units(gaps, factors_of(node)))
+
+    def _units(self, gaps: list[str], factors: tuple[Node, ...]) -> Units:
         units: Units = []
-        for gap, factor in zip(gaps, factors_of(node), strict=True):
-            last = units[-1].parts if units and gap == "~" else ()
-            is_applied = len(last) == 1 and is_head(last[0]) and is_bracket(factor)
-            is_numbered = len(last) == 1 and last[0].kind == "name" and factor.text.isdigit()
-            if is_numbered and self.choices.whether(f"{factor.text} is a subscript", True):
-                units[-1] = Unit(units[-1].gap, (make("scripts", last[0], factor, EMPTY),))
-            elif is_applied and not is_d(last[0]) and self.is_call(last[0], factor):
-                units[-1] = Unit(units[-1].gap, (last[0], factor))
+        is_integral = any(factor.text in words.INTEGRALS for factor in factors)
+        for gap, factor, after in zip(gaps, factors, (*factors[1:], EMPTY), strict=True):
+            last = units[-1].first if units and gap == "~" and not units[-1].parts[1:] else EMPTY
+            is_applied = is_head(last) and is_bracket(factor)
+            if is_applied and is_d(last):  # a distance, unless it is a differential
+                is_applied = not is_integral and last.text == "d"
+                is_applied &= core(factor).args[0].kind in ("name", "list")
+            is_numbered = last.kind == "name" and factor.text.isdigit()
+            question = f"{factor.text} is a subscript"
+            if is_numbered and self.choices.whether(question, after.text != r"\pi"):
+                units[-1] = Unit(units[-1].gap, (make("scripts", last, factor, EMPTY),))
+            elif last.kind == "number" and factor.text in SCALES:
+                units[-1] = Unit(units[-1].gap, (self._scaled(last, SCALES[factor.text]),))
+            elif is_applied and self.is_call(last, factor):
+                units[-1] = Unit(units[-1].gap, (last, factor))
             else:
                 units.append(Unit(gap, (factor,)))
-        return self._product(units)
+        return units
+
+    def _scaled(self, number: Node, power: int) -> Node:
+        if self.choices.whether("thousands and millions are only units", False):
+            return number
+        scale = make("scripts", Node("number", "10"), EMPTY, Node("number", str(power)))
+        return Node("group", "( )", (Node("factors", r"\cdot", (number, scale)),))
 
     def _gathered(self, terms: list[Node]) -> list[Node]:
         """Terms, with those that an earlier operator reaches over moved into its scope."""

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Flag, auto
+from functools import lru_cache
 
 from kenzan.reading._printer import latex
 from kenzan.reading._tree import EMPTY, Node, walk
@@ -26,6 +27,8 @@ class Role(Flag):
     MENTIONED = auto()
     """The prose names it, with its superscript, on its own."""
     CALLED = auto()
+    INDEXED = auto()
+    """It stands somewhere before one symbol in square brackets, as a sequence does."""
     DEFINED = auto()
     RANDOM = auto()
     PRIMED = auto()
@@ -54,6 +57,7 @@ def is_bracket(node: Node) -> bool:
     return (inner.kind == "group" and inner.text[0] in "([") or inner.text == r"\{ \}"
 
 
+@lru_cache(maxsize=4096)
 def key(node: Node) -> str:
     """A symbol's name with its subscript, the same for a tree as written and as meant."""
     if node.kind == "scripts" and node.args[0].kind == "scripts":
@@ -63,10 +67,12 @@ def key(node: Node) -> str:
     return re.split("[\\^']", full_key(node))[0] or full_key(node)
 
 
+@lru_cache(maxsize=4096)
 def full_key(node: Node) -> str:
     return re.sub(r"[\s{},]", "", latex(node))
 
 
+@lru_cache(maxsize=4096)
 def is_capital(node: Node) -> bool:
     name = re.sub(r"\\(math\w+|hat|tilde|bar|vec|check)\{", "", latex(node))
     return name.lstrip("\\")[:1].isupper()
@@ -160,6 +166,8 @@ class Symbols:
         if following and is_bracket(following[0]):
             if core(following[0]).args[0].kind == "list":
                 self.add(head, Role.CALLED)
+            elif following[0].text == "[ ]" and following[0].args[0].kind == "name":
+                self.add(head, Role.INDEXED)
             return
         self.add(head, Role.BARE if following else Role.BARE | Role.LAST)
         is_marked = head.kind == "scripts" and head.args[2].text == "T"

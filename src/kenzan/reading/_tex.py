@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from kenzan.errors import InputError
+from kenzan.reading._acronyms import join_names
 from kenzan.reading._document import Document, Passage
 from kenzan.reading._files import LARGEST_FILE, Project, read
 from kenzan.reading._macros import DEFINERS, Macros, Stream, as_text
@@ -30,6 +31,7 @@ _INCLUDES = frozenset({r"\input", r"\include", r"\subfile", r"\import", r"\subim
 _PACKAGES = frozenset({r"\usepackage", r"\RequirePackage"})
 _SECTIONS = frozenset({r"\chapter", r"\section"})
 _STRUCTURAL = frozenset({r"\[", r"\]", r"\begin", r"\end"}) | _INCLUDES
+_DEFINING = frozenset({r"\newcommand", r"\renewcommand", r"\providecommand"})
 _DEEPEST_INCLUDE = 30
 _MOST_INCLUDES = 2_000
 _MOST_TOKENS = 20_000
@@ -72,6 +74,8 @@ class TexReader:
             except InputError as error:
                 self.document.problems.append(f"{name}:{line}: {error}")
         self._open.pop()
+        if not self._open:
+            join_names(self.document.passages)
 
     def _without_code(self, text: str, name: str) -> str:
         line, counted = 1, 0
@@ -98,6 +102,8 @@ class TexReader:
             _skip_conditional(stream)
         elif token in (r"\newenvironment", r"\renewenvironment"):
             self._define_environment(stream)
+        elif token == r"\@for" or not _DEFINING.isdisjoint(self._macros.body(token)):
+            self._define_many(token, stream)
         elif self._is_quiet:
             return
         elif token in _CLOSERS:
@@ -110,6 +116,12 @@ class TexReader:
             self.document.add_prose(token.strip("{}"))
         elif not _STRUCTURAL.isdisjoint(self._macros.body(token)):
             self._macros.handle(token, stream)
+
+    def _define_many(self, token: str, stream: Stream) -> None:
+        if not stream.is_expanding:
+            self._macros.renew_budget()
+        if not self._macros.handle(token, stream):
+            self._macros.repeat(stream)
 
     def _define_environment(self, stream: Stream) -> None:
         environment = "".join(stream.argument())
@@ -183,6 +195,7 @@ class TexReader:
         if not wanted.strip() or "#" in wanted:
             return
         path = self._project.find(wanted.strip(), ".tex", [self._folder, Path(name).parent])
+        path = path or self._project.elsewhere(wanted.strip(), ".tex")
         if path is None:
             raise UnreadError(f"the included file {wanted} was not found")
         if path.resolve() in self._open:
@@ -196,7 +209,7 @@ class TexReader:
         for wanted in (option if suffix == ".tex" else names).replace(_REMOVED, "").split(","):
             with suppress(InputError):
                 path = self._project.find(wanted.strip(), suffix, [self._folder])
-                path = path or self._project.styles.get(Path(wanted.strip()).name)
+                path = path or self._project.elsewhere(Path(wanted.strip()).name, suffix)
                 if path and path.resolve() not in (*self._packages, *self._open):
                     self._packages.add(path.resolve())
                     self._read_file(path, is_quiet=True)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 from kenzan.reading import _vocabulary as words
+from kenzan.reading._amounts import is_number, with_plain_numbers
 from kenzan.reading._tree import UnreadError
 
 LONGEST_FORMULA = 20_000
@@ -12,15 +13,22 @@ _LONGEST_NUMBER = 400
 _TOKEN = re.compile(
     r"""
       \\(?:begin|end)\s*\{[A-Za-z*]+\}
-    | \\[A-Za-z]+ | \\\\\*?(?:\[\s*-?[\d.]+\s*(?:[a-z]{2}|\\[a-z]+)\s*\])? | \\.
+    | \\[A-Za-z]+ | (?<![\\_^]) (?:FUNCTIONS) (?=\s*(?:\\left|\\[bB]igg?l?)?[(\[])
+    | \\\\\*?(?:\[\s*-?[\d.]+\s*(?:[a-z]{2}|\\[a-z]+)\s*\])? | \\.
     | [1-9][0-9]{0,2} (?: (?:\{,\}|,\\!|\\,|\\\ |,) [0-9]{3} (?![0-9]) )+ (?:\.[0-9]+)?
     | [0-9]+ \{,\} [0-9]+ | [0-9]+ (?:\.[0-9]+)? | \.\.\.+ | \.[0-9]+
     | := | =: | <= | >= | \s+ | .
-    """,
+    """.replace("FUNCTIONS", "|".join(sorted(words.ITALIC_FUNCTIONS))),
     re.VERBOSE | re.DOTALL,
 )
 _COMMENT = re.compile(r"(\\.)|(?<![0-9])%[^\n]*", re.DOTALL)
-_LENGTH = re.compile(r"\\(?:[hm]skip|m?kern)\s*-?[\d.]+\s*[a-z]{2}")
+_LENGTH = re.compile(
+    r"\\(?:(?:[hm]skip|m?kern)\s*|(hspace\*?\{))(-?\d*\.?\d+)\s*([a-z]{2})(?(1)\})"
+    r"|\\displaybreak\[\d\]"
+)
+_POINTS = {"em": 10, "ex": 4, "mm": 3, "cm": 28, "in": 72, "mu": 0.5}
+_WIDE_SPACES = frozenset({"~", "\\ ", "\\;", r"\enspace"})
+_GAP = r"\wide "
 _BOOKDOWN_TAG = re.compile(r"\(\\?#eq:[^()\s]*\)")
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵀ]+")
 _SUBSCRIPTS = re.compile("[₀-₎ₐ-ₜᵢⱼ]+")
@@ -36,9 +44,13 @@ _SWITCHES = {
 _STYLES = {"DOUBLE-STRUCK": "mathbb", "SCRIPT": "mathcal", "BOLD": "mathbf", "FRAKTUR": "mathfrak"}
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0307": "dot", "\u0308": "ddot"}
 _ASCII_RELATIONS = {"<=": r"\le", ">=": r"\ge"}
+_LABELLED = {r"\xrightarrow": r"\to", r"\xleftarrow": r"\leftarrow", r"\xlongequal": r"\by="}
+_STYLES_OF_TEXT = words.TEXTS | words.UPRIGHT | words.FONTS
 _DEEPEST = 40
 TIGHT_COMMA = r"\tight,"
 """A comma between digits with no space: a separator, unless it is a decimal comma."""
+RULED = r"\begin{ruledarray}"
+"""An array with a rule between its columns: a table, unless it is in brackets."""
 
 
 def tokens(tex: str) -> list[str]:
@@ -50,13 +62,10 @@ def tokens(tex: str) -> list[str]:
     if len(tex) > LONGEST_FORMULA:
         raise UnreadError(f"it is longer than {LONGEST_FORMULA:,} characters")
     tex = _BOOKDOWN_TAG.sub(" ", tex)
-    tex = _LENGTH.sub(" ", _COMMENT.sub(lambda found: found[1] or "", tex))
+    tex = _LENGTH.sub(_as_space, _COMMENT.sub(lambda found: found[1] or "", tex))
+    tex = with_plain_numbers(tex)
     raw = _TOKEN.findall(tex if tex.isascii() else _as_latex(tex))
-    return _Cleaner(raw, 0).cleaned()
-
-
-def is_number(token: str) -> bool:
-    return token[-1:].isdigit() and token[0] in "0123456789."
+    return _with_gaps_decided(_Cleaner(raw, 0).cleaned())
 
 
 def is_word(token: str) -> bool:
@@ -71,6 +80,24 @@ def closing_brace(stream: list[str], start: int) -> int:
         if depth == 0:
             return place
     raise UnreadError("a brace is not closed")
+
+
+def _as_space(length: re.Match[str]) -> str:
+    is_wide = length[2] and float(length[2]) * _POINTS.get(length[3], 1) >= 6
+    return "~~" if is_wide else " "
+
+
+def _with_gaps_decided(stream: list[str]) -> list[str]:
+    """A run of spaces parts two statements if a relation follows it in its row."""
+    out: list[str] = []
+    is_related = False
+    for token in reversed(stream):
+        is_related = token in words.RELATIONS or (is_related and token != "\\\\")
+        if token != _GAP:
+            out.append(token)
+        elif is_related:
+            out.append(r"\quad")
+    return out[::-1]
 
 
 def _as_latex(tex: str) -> str:
@@ -111,6 +138,7 @@ class _Cleaner:
             raise UnreadError(f"it is nested more than {_DEEPEST} deep")
         self._raw, self._depth, self._place = raw, depth, 0
         self._out: list[str] = []
+        self._lefts: list[int] = []  # where each open \left stands in the output
 
     def cleaned(self) -> list[str]:
         while self._place < len(self._raw):
@@ -130,12 +158,32 @@ class _Cleaner:
         elif token in words.SPACES:
             if self._peek() == "_":  # the start of an actuarial symbol
                 self._out += ["{", "}"]
+            elif token in _WIDE_SPACES and self._peek() in _WIDE_SPACES and not self._depth:
+                self._out += [] if self._out[-1:] == [_GAP] else [_GAP]
+        elif token in words.ITALIC_FUNCTIONS:
+            self._out.append(_upright(token))
+        elif token == "}" and self._out[-2:-1] == ["{"] and self._is_braced_relation():
+            del self._out[-2]
         elif token[0] == "\\":
             self._command(token)
         elif token == "=" and self._out[-1:] in ([":"], [r"\not"], ["="]):
             self._out[-1] = {":": ":=", r"\not": r"\ne", "=": "="}[self._out[-1]]
         else:
             self._out.append(r"\%" if token == "%" else token)
+
+    def _is_braced_relation(self) -> bool:
+        return self._out[-1] in words.RELATIONS and self._out[-3:-2] not in (["_"], ["^"], ["}"])
+
+    def _is_listed(self) -> bool:
+        """Whether the commas of a number that stands here part the items of a list."""
+        before, opener = ["", "", *self._out[-2:]][-2:]
+        if r"\$" in self._raw[max(self._place - 3, 0) : self._place]:
+            return False
+        if opener not in ("(", "[", r"\{"):
+            return opener in (",", TIGHT_COMMA)
+        if is_number(before) or before in (")", "]", *words.SIGNS, *words.TIMES, *words.DIVIDES):
+            return False
+        return before not in words.EQUALS or self._peek() in (")", "]", r"\}", ",", r"\right")
 
     def _is_between_digits(self) -> bool:
         around = self._raw[max(self._place - 2, 0) : self._place + 1 : 2]
@@ -144,8 +192,9 @@ class _Cleaner:
     def _number(self, token: str) -> None:
         if len(token) > _LONGEST_NUMBER:
             raise UnreadError(f"a number has more than {_LONGEST_NUMBER} digits")
-        is_listed = self._out[-1:] in (["("], ["["], [r"\{"], ["{"], [","], [TIGHT_COMMA])
-        if is_listed and re.fullmatch(r"\d+(,[1-9]\d\d)+", token) and self._out[-1] != "{":
+        if token.isdigit():
+            self._out.append(token)
+        elif re.fullmatch(r"\d+(,[1-9]\d\d)+", token) and self._is_listed():
             self._out += token.replace(",", f" {TIGHT_COMMA} ").split()
         elif re.fullmatch(r"0\{,\}\d+|\d+\{,\}(\d\d?|\d{4,})|\d{4,}\{,\}\d+", token):
             self._out.append(token.replace("{,}", "."))
@@ -175,6 +224,14 @@ class _Cleaner:
             self._out += ["{", *self._inner(self._argument()), "}"]
             if self._skip("_") or self._skip("^"):
                 self._argument()
+        elif token in _LABELLED:
+            if self._skip("["):
+                while self._peek() and not self._skip("]"):
+                    self._argument()
+            self._argument()
+            self._out.append(_LABELLED[token])
+        elif token in (r"\cup", r"\cap") and self._peek() == "_":
+            self._out.append(rf"\big{token[1:]}")
         elif token == r"\enclose":
             self._argument()
             self._out.append(r"\angl")
@@ -193,12 +250,22 @@ class _Cleaner:
         ):
             if self._skip("["):
                 self._place += 2
-            self._argument()
+            columns = self._argument()
+            if token == r"\begin{array}" and "|" in columns:
+                self._out[-1] = RULED
 
     def _sized(self, size: str) -> None:
         bracket = self._peek()
         bracket = words.SYNONYMS.get(bracket, bracket)
         side = "l" if size == r"\left" else "r" if size == r"\right" else size[-1]
+        if size == r"\left":
+            self._lefts.append(len(self._out))
+        elif size == r"\right" and self._lefts:
+            start = self._lefts.pop()
+            if bracket == "." and start and self._out[start : start + 1] == [r"\lvert"]:
+                self._out[start] = r"\mid"
+        if bracket == "|" and size[-1] == "l" and "|" not in self._raw[self._place + 1 :]:
+            side = "l" if {r"\vert", r"\rvert"} & set(self._raw) else "m"
         if bracket in ("|", r"\|") and side in "lrem":
             bar = "vert" if bracket == "|" else "Vert"
             self._out.append(f"\\{side}{bar}" if side in "lr" else r"\mid")
@@ -273,6 +340,9 @@ class _Cleaner:
         if not first:
             raise UnreadError("a command lacks its argument")
         self._place = (closing_brace(self._raw, start) if first == "{" else start) + 1
+        if first in _STYLES_OF_TEXT and self._peek() == "{":  # as in x_\text{old}
+            self._place = closing_brace(self._raw, self._place) + 1
+            return self._raw[start : self._place]
         return self._raw[start + 1 : self._place - 1] if first == "{" else [first]
 
     def _rest_of_group(self) -> list[str]:

@@ -1,11 +1,13 @@
 """Runs of factors as written: their operators, differentials and derivatives."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._printer import latex
-from kenzan.reading._symbols import core, is_capital
+from kenzan.reading._symbols import core, is_capital, is_head
+from kenzan.reading._tokens import is_word
 from kenzan.reading._tree import (
     EMPTY,
     ONE,
@@ -52,6 +54,18 @@ def _as_factors(node: Node) -> Node:
     return Node("factors", "~", (make("scripts", Node("mark", "{}"), below, above), base))
 
 
+def is_phrase(node: Node) -> bool:
+    """Whether words run on into symbols, as in "A and B" or "profit in year 2"."""
+    if node.kind != "factors":
+        return False
+    for (left, right), gap in zip(pairwise(node.args), node.text.split(), strict=True):
+        if gap == "~" and is_word(left.text) and core(right).kind in ("name", "number", "accent"):
+            return True
+        if gap == "~" and is_word(right.text) and is_head(left):
+            return True
+    return False
+
+
 def as_written(units: Units) -> Node:
     parts = [part for unit in units for part in unit.parts]
     gaps = [gap for unit in units for gap in (unit.gap, *"~" * (len(unit.parts) - 1))]
@@ -90,7 +104,9 @@ def derivative_variables(node: Node) -> list[Node] | None:
     if node.kind != "frac":
         return None
     sign, below = factors_of(node.args[0])[0], factors_of(node.args[1])
-    if core(sign).text not in _DERIVATIVE_SIGNS or below[0].text not in _DERIVATIVE_SIGNS:
+    is_lone_delta = core(node.args[0]).text == r"\delta"
+    signs = {r"\delta"} if is_lone_delta else _DERIVATIVE_SIGNS
+    if core(sign).text not in signs or below[0].text not in signs:
         return None
     if len(below) < 2 or (sign.kind == "scripts" and sign.args[1] != EMPTY):
         return None
@@ -102,7 +118,7 @@ def derivative_variables(node: Node) -> list[Node] | None:
             base, index, power = variable.args
             times = int(power.text)
             variable = base if index == EMPTY else variable.with_args(base, index, EMPTY)
-        variables += [variable if mark.text in _DERIVATIVE_SIGNS else EMPTY] * times
+        variables += [variable if mark.text in signs else EMPTY] * times
     return variables if str(len(variables)) == order and len(below) % 2 == 0 else [EMPTY]
 
 

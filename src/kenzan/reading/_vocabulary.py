@@ -27,7 +27,8 @@ UNICODE = GREEK | _pairs(r"""
     ≔ := ≜ := ∼ \sim ∝ \propto ∈ \in ∉ \notin ⊂ \subset ⊆ \subseteq ∪ \cup ∩ \cap ⊗ \otimes
     → \to ⇒ \implies ⟹ \implies ⇔ \iff ⟺ \iff ∀ \forall ∃ \exists ∴ \implies ∑ \sum ∏ \prod ∫ \int
     … \dots ⋯ \dots ′ ' ’ ' ⊤ \top † \dagger ∣ \mid ‖ \| ⟨ \langle ⟩ \rangle ⌊ \lfloor ⌋ \rfloor
-    ⌈ \lceil ⌉ \rceil µ \mu ∆ \Delta √ \surd ∘ \circ 、 , 。 .
+    ⌈ \lceil ⌉ \rceil µ \mu ∆ \Delta √ \surd ∘ \circ ✓ \checkmark ∧ \wedge ∨ \vee
+    € \euro £ \pounds ¥ \yen 、 , 。 .
 """)
 
 SYNONYMS = _pairs(r"""
@@ -46,7 +47,10 @@ SYNONYMS = _pairs(r"""
     \varGamma \Gamma \varDelta \Delta \varTheta \Theta \varLambda \Lambda \varPi \Pi
     \varSigma \Sigma \varPhi \Phi \varPsi \Psi \varOmega \Omega
     \# \sharp \lnot \neg \sb _ \sp ^ \symbf \mathbf \symbfit \mathbf
-    \symup \mathrm \symcal \mathcal \symbb \mathbb \mathbfit \mathbf
+    \symup \mathrm \symcal \mathcal \symbb \mathbb \mathbfit \mathbf \hdots \dots \dotsi \dots
+    \dotso \dots \leadsto \to \rightsquigarrow \to \longmapsto \mapsto \longleftarrow \leftarrow
+    \thicksim \sim \thickapprox \approx \varpropto \propto \defeq := \Coloneqq := \* *
+    \smallsetminus \setminus
 """)
 
 RELATIONS = frozenset({"=", "<", ">", ":=", "=:", r"\by="}) | _commands("""
@@ -84,6 +88,11 @@ EXTREMA = _commands("max min sup inf argmax argmin limsup liminf bigcup bigcap b
 INTEGRALS = _commands("int iint iiint oint")
 OPERATORS = FUNCTIONS | EXTREMA | INTEGRALS | _commands("sum prod lim")
 
+ITALIC_FUNCTIONS = frozenset(
+    "Var Cov Corr Cor var cov corr Pr Prob exp log ln max min sin cos tan".split()  # noqa: SIM905
+)
+"""Names that are often typed without their backslash."""
+
 SPACES = frozenset({"~", "\\ ", "\\\n", "\\,", "\\;", "\\:", "\\!", "\\>"}) | _commands(
     "thinspace enspace medspace thickspace negthinspace space"
 )
@@ -92,11 +101,12 @@ IGNORED = _commands("""
     mathstrut hline hfill allowbreak nobreak displaybreak small footnotesize scriptsize tiny large
     Large normalsize protect xspace boxed ensuremath mathord mathbin mathrel smash lefteqn qedhere
     mathclap mathllap mathrlap shoveleft shoveright cancel bcancel xcancel it mathnormal substack
-    $ / - pounds euro yen qed blacksquare
+    $ / - pounds euro yen qed blacksquare checkmark Box QED expandafter mathopen mathclose mathpunct
+    centering noindent hfil LARGE huge Huge nolinebreak linebreak
 """)
 IGNORED_WITH_ARGUMENT = _commands("""
     label tag hspace vspace phantom hphantom vphantom color textcolor noalign eqref ref cite
-    footnote index mspace require
+    footnote index mspace require cline
 """)
 
 CONNECTING_WORDS = frozenset(

@@ -1,0 +1,75 @@
+"""Numbers as applied work writes them: with units, scales, exponents and recurring digits."""
+
+import re
+
+_SCALES = {
+    **dict.fromkeys(("K", "k", "thousand", "thousands", "千"), "thousand"),
+    **dict.fromkeys(("M", "MM", "mn", "mil", "million", "millions", "百万"), "million"),
+    **dict.fromkeys(("B", "bn", "billion", "billions"), "billion"),
+    **dict.fromkeys(("trillion", "trillions"), "trillion"),
+}
+SCALES = {
+    rf"\mathrm{{{word}}}": power
+    for word, power in (("thousand", 3), ("million", 6), ("billion", 9), ("trillion", 12))
+}
+"""The tokens that scale a number, each with its power of ten."""
+_MONEY = re.compile(r"dollars?|euros?|pounds?|yen|USD|EUR|GBP|JPY|円")
+_UNIT = re.compile(
+    r"(years?|yrs?|quarters?|months?|mos?|weeks?|days?|hours?|hrs?|minutes?|mins?|seconds?|secs?"
+    r"|cents?|pence|bps?|basis points?|points?|pts|degrees?|radians?|inch(es)?|feet|ft|miles?"
+    r"|[ckm]?m|(kilo|centi)?met(er|re)s?|kg|lbs?|[kMG]?Hz|watts?|volts?|[万億]円?|[千百]万?円|年|歳)"
+    r"( ?(/|per) ?[a-z]+)?|per [a-z]+"
+)
+_WORD = re.compile(r"\\(?:text|mathrm)\{(.*)\}")
+_PRICE = re.compile(r"(\\\$\s*\d(?:[\d.,]|\{,\}){0,40})(K|k|MM|M|B|bn)(?![A-Za-z_^(])")
+_SCIENTIFIC = re.compile(
+    r"(?<![\w.^])(\d{1,9}\.\d{1,30}|1)[eE](-\d{1,3}|\+\d{2,3}|\d{1,3})(?![\w.^])"
+)
+_RECURRING = re.compile(
+    r"(?<![\d.^_])(\d{1,30})\.(\d{0,30})\\(?:overline|bar|dot)\s*(?:\{(\d{1,30})\}|(\d))"
+)
+_CONVERTED = "its numbers have units, which may be converted"
+
+
+def with_plain_numbers(tex: str) -> str:
+    r"""Prices, exponents and recurring decimals in the notation of the grammar.
+
+    >>> print(with_plain_numbers(r"\$5K + 2.5e-3 + 0.1\overline{6}"))
+    \$5\mathrm{thousand} + (2.5 \times 10^{-3}) + (\frac{15}{90})
+    """
+    tex = _PRICE.sub(lambda found: rf"{found[1]}\mathrm{{{_SCALES[found[2]]}}}", tex)
+    tex = _SCIENTIFIC.sub(lambda found: rf"({found[1]} \times 10^{{{int(found[2])}}})", tex)
+    return _RECURRING.sub(_as_fraction, tex)
+
+
+def _as_fraction(found: re.Match[str]) -> str:
+    fixed, period = found[1] + found[2], found[3] or found[4]
+    bottom = "9" * len(period) + "0" * len(found[2])
+    return rf"(\frac{{{int(fixed + period) - int(fixed)}}}{{{bottom}}})"
+
+
+def is_number(token: str) -> bool:
+    return token[-1:].isdigit() and token[0] in "0123456789."
+
+
+def without_units(stream: list[str]) -> tuple[list[str], str]:
+    """Tokens without what follows numbers and has no value, and any doubt that this leaves."""
+    out: list[str] = []
+    doubt = ""
+    for token, after in zip(stream, [*stream[1:], ""], strict=False):
+        is_amount = bool(out) and (is_number(out[-1]) or out[-1] in SCALES)
+        is_amount = is_amount and out[-2:-1] not in (["_"], ["^"]) and after not in ("(", "[", "_")
+        if is_amount and token == r"\dots" and "." in out[-1] and not is_number(after):
+            doubt = "dots follow a decimal"
+        elif not is_amount or not (found := _WORD.fullmatch(token)):
+            out.append(token)
+        elif (scale := found[1].split(" ")[0].rstrip(".,")) in _SCALES:
+            out.append(rf"\mathrm{{{_SCALES[scale]}}}")
+            doubt = _CONVERTED
+        elif found[1] in ("percent", "per cent"):
+            out.append(r"\%")
+        elif _UNIT.fullmatch(found[1].rstrip(".,")) and after != "^":
+            doubt = _CONVERTED
+        elif not _MONEY.fullmatch(found[1].rstrip(".,")):
+            out.append(token)
+    return out, doubt
