@@ -4,7 +4,8 @@ import functools
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeAlias, TypeVar
+from decimal import Decimal
+from typing import Any, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,17 @@ Values: TypeAlias = float | Array
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result", bound=tuple[Any, ...])
+
+
+class Value(NamedTuple):
+    """The result of a function that gives one amount."""
+
+    value: Values
+
+
+def as_printed(number: float) -> Decimal:
+    """Return the decimal that a float prints as."""
+    return Decimal(repr(float(number)))
 
 
 def real(

@@ -184,3 +184,10 @@ def reference_function(
         return function
 
     return declare
+
+
+def costly(extra_bits: int) -> Callable[..., Callable[[Callable[..., Any]], Callable[..., Result]]]:
+    """`reference_function` for series, integrals and matrices, which stop at fewer digits."""
+    return functools.partial(
+        reference_function, max_digits=_LOWEST_DIGIT_LIMIT, extra_bits=extra_bits
+    )

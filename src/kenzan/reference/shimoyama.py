@@ -17,7 +17,7 @@ from kenzan.certify._taylor import geometric_sum
 from kenzan.errors import NoSolutionError
 from kenzan.generated import shimoyama as derived
 from kenzan.reference._arguments import INF, Integer, Real
-from kenzan.reference._function import reference_function
+from kenzan.reference._function import costly, reference_function
 
 __all__ = [
     "dividend_term",
@@ -43,7 +43,7 @@ _Size = Annotated[Any, Real("the reciprocal of the mean claim", above=0)]
 _Claims = Annotated[Any, Integer("the number of claims", at_least=1, at_most=10_000)]
 
 # A series of n terms costs n times as much for each bit, so it stops sooner.
-_SERIES_LIMITS: dict[str, Any] = {"max_digits": 1000, "extra_bits": 2048}
+_by_series = costly(extra_bits=2048)
 _BITS_PER_DOUBLING = 6
 
 
@@ -118,7 +118,7 @@ def dividends_without_ruin(
     return excess + derived.dividends_without_ruin(u, b, rho, ctx=BALLS)
 
 
-@reference_function({"value": "w_n(u, b), paid between claims n − 1 and n"}, **_SERIES_LIMITS)
+@_by_series({"value": "w_n(u, b), paid between claims n − 1 and n"})
 def dividend_term(
     *, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading, lam: _Rate, delta: _Interest
 ) -> Any:
@@ -134,7 +134,7 @@ def dividend_term(
     return excess + term if n == 1 else term
 
 
-@reference_function({"value": "W^(n)(u, b), paid before the nth claim"}, **_SERIES_LIMITS)
+@_by_series({"value": "W^(n)(u, b), paid before the nth claim"})
 def dividends_by_claim(
     *, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading, lam: _Rate, delta: _Interest
 ) -> Any:
@@ -161,7 +161,7 @@ def g_coefficients(*, n: _Claims) -> Any:
     return [coefficient.p for coefficient in coefficients]
 
 
-@reference_function({"probability": "ψ^(n)(u, b), of ruin by the nth claim"}, **_SERIES_LIMITS)
+@_by_series({"probability": "ψ^(n)(u, b), of ruin by the nth claim"})
 def ruin_by_claim(*, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading) -> Any:
     """The probability that one of the first n claims ruins: equation (2-24), or (2-25) at b = inf.
 
@@ -184,9 +184,8 @@ def ruin_by_claim(*, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading) -> A
         return _extracted(weights, lambda t: series(t * unit)) / BALLS.power(unit, n - 1)
 
 
-@reference_function(
-    {"gross": "c, the yearly premium", "dividend": "d, the yearly dividend", "net": "c − d"},
-    **_SERIES_LIMITS,
+@_by_series(
+    {"gross": "c, the yearly premium", "dividend": "d, the yearly dividend", "net": "c − d"}
 )
 def net_premium(*, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading, lam: _Rate) -> Any:
     """The premium net of dividends, over the mean time to n claims: equations (2-20) and (2-21).
@@ -197,7 +196,7 @@ def net_premium(*, n: _Claims, u: _Surplus, b: _Barrier, theta: _Loading, lam: _
     return derived.premiums(_dividends_by_claim(n, u, b, theta, lam, 0), n, theta, lam, ctx=BALLS)
 
 
-@reference_function({"barrier": "b, at which the two contracts cost the same"}, **_SERIES_LIMITS)
+@_by_series({"barrier": "b, at which the two contracts cost the same"})
 def fair_barrier(
     *,
     n: _Claims,

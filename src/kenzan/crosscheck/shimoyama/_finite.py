@@ -7,12 +7,11 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 from scipy.special import gammaincc, roots_laguerre
 
-from kenzan.crosscheck._arrays import Array, Values, broadcast, integer, real
+from kenzan.crosscheck._arrays import Array, Value, Values, broadcast, integer, real
 from kenzan.crosscheck.shimoyama._grid import Grid
 from kenzan.crosscheck.shimoyama._model import (
     Barrier,
     Probability,
-    Value,
     claim_count,
     interest_per_claim,
     positive,

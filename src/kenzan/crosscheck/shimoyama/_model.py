@@ -10,10 +10,6 @@ MAX_CLAIMS = 10_000
 _SMALLEST, _LARGEST = 1e-50, 1e50
 
 
-class Value(NamedTuple):
-    value: Values
-
-
 class Probability(NamedTuple):
     probability: Values
 

@@ -13,11 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kenzan.crosscheck._arrays import Array, Values, broadcast, first_float, real, require_finite
+from kenzan.crosscheck._arrays import (
+    Array,
+    Value,
+    Values,
+    broadcast,
+    first_float,
+    real,
+    require_finite,
+)
 from kenzan.crosscheck.shimoyama._model import (
     Barrier,
     Probability,
-    Value,
     interest_per_claim,
     positive,
     start,

@@ -1,11 +1,11 @@
 """The surplus itself, simulated from claim to claim."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from kenzan.crosscheck._arrays import Array, integer
+from kenzan.crosscheck._arrays import integer
+from kenzan.crosscheck._sampling import estimate, generator
 from kenzan.crosscheck.shimoyama._model import claim_count, interest_per_claim, positive, start
 from kenzan.errors import InputError
 
@@ -41,7 +41,7 @@ def simulate(
     paths = integer("paths", paths, at_least=2, at_most=_MAX_PATHS)
     if n * paths > _MAX_DRAWS:
         raise InputError(f"n times paths must be at most {_MAX_DRAWS}, not {n * paths}")
-    random = np.random.default_rng(integer("seed", seed))
+    random = generator(seed)
 
     premium = 1 + theta  # time is counted in mean waits for a claim
     surplus, clock = np.full(paths, u), np.zeros(paths)
@@ -58,10 +58,4 @@ def simulate(
         clock += wait
         surplus = np.minimum(surplus + premium * wait, b) - random.exponential(size=paths)
         ruined |= surplus < 0
-    return Simulation(
-        *_estimate(paid), *_estimate(ruined.astype(float)), *_estimate(paid_until_ruin)
-    )
-
-
-def _estimate(sample: Array) -> tuple[float, float]:
-    return float(sample.mean()), float(sample.std(ddof=1)) / math.sqrt(sample.size)
+    return Simulation(*estimate(paid), *estimate(ruined.astype(float)), *estimate(paid_until_ruin))

@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 from kenzan.crosscheck._arrays import Values, broadcast, integer, real, require_finite
+from kenzan.crosscheck._sampling import estimate, generator
 from kenzan.crosscheck.suzuki._model import Contract, Market
 from kenzan.crosscheck.suzuki._simulation import discounted_payoffs
 from kenzan.crosscheck.suzuki._solver import Intervals, checked_regions, checked_value
@@ -209,7 +210,7 @@ def simulate(
     U = real("U", U, at_least=1, infinite=True)
     L = real("L", L, at_least=0, below=U)
     paths = integer("paths", paths, at_least=2, at_most=10**7)
-    seed = integer("seed", seed)
+    random = generator(seed)
     step = real("step", step, above=0, at_most=1)
 
     t = _log_ratio(x, y)
@@ -217,9 +218,8 @@ def simulate(
         return SimulatedPrice(_in_money(1 + contract.beta, y), 0.0)
     if L and t <= math.log(L):
         return SimulatedPrice(y * float(contract.surrender_value(x / y)), 0.0)
-    payoffs = discounted_payoffs(contract, t, L, U, paths, step, seed)
-    standard_error = payoffs.std(ddof=1) / math.sqrt(paths)
-    return SimulatedPrice(_in_money(payoffs.mean(), y), _in_money(standard_error, y))
+    mean, error = estimate(discounted_payoffs(contract, t, L, U, paths, step, random))
+    return SimulatedPrice(_in_money(mean, y), _in_money(error, y))
 
 
 def _log_ratio(x: float, y: float) -> float:

@@ -16,14 +16,14 @@ from functools import cached_property
 
 import numpy as np
 
-from kenzan.crosscheck._arrays import Array, real
+from kenzan.crosscheck._arrays import Array, as_printed, real
 
 _LARGEST_RATE = 100
 
 
 def _decimal(number: float) -> Fraction:
     # Regimes change at C = r + hℓ and C = r + h, which binary rounding must not move.
-    return Fraction(repr(number))
+    return Fraction(as_printed(number))
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,15 @@ _HEAVY = 1e12
 
 
 def discounted_payoffs(
-    contract: Contract, t: float, L: float, U: float, paths: int, step: float, seed: int
+    contract: Contract,
+    t: float,
+    L: float,
+    U: float,
+    paths: int,
+    step: float,
+    random: np.random.Generator,
 ) -> Array:
     """What each path pays the fund, from a face value of 1 and assets e^t between L and U."""
-    random = np.random.default_rng(seed)
     low, high = math.log(L) if L else -math.inf, math.log(U)
     variance = contract.sigma**2 * step
     payoffs = np.zeros(paths)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import hermite_e
 from scipy import optimize
 
-from kenzan.crosscheck._arrays import Values, broadcast, real, within_float64
+from kenzan.crosscheck._arrays import Value, Values, broadcast, real, within_float64
 from kenzan.crosscheck.uchiyama._model import Liability
 from kenzan.crosscheck.uchiyama._moments import Lognormal, matched_lognormal
 from kenzan.errors import PrecisionError
@@ -29,12 +29,6 @@ class EquityShare(NamedTuple):
 
     total: Values
     hedge: Values
-
-
-class Value(NamedTuple):
-    """The expected utility of the final funding ratio."""
-
-    value: Values
 
 
 def _certainty_equivalent(

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from kenzan.crosscheck._arrays import Values, broadcast, integer, within_float64
+from kenzan.crosscheck._sampling import estimate, generator
 from kenzan.crosscheck.uchiyama._model import Liability
 from kenzan.errors import PrecisionError
 
@@ -66,7 +67,7 @@ def simulate_moments(
     liability = Liability.checked(t, x, z, T, beta, v, rho, sigma, m1, m2)
     paths = integer("paths", paths, at_least=2, at_most=_MAX_PATHS)
     steps = integer("steps", steps, at_least=32, at_most=_MAX_STEPS)
-    random = np.random.default_rng(integer("seed", seed))
+    random = generator(seed)
     plan, rho, sigma = liability.plan, liability.rho, liability.sigma
 
     # A lognormal's mean is carried by the one path in exp(log variance / 2) that lies far out,
@@ -98,5 +99,5 @@ def simulate_moments(
     stock = np.exp(sigma * (rho * motion + own_motion) - sigma**2 * plan.horizon / 2)
 
     samples = pension * np.stack([np.ones(paths), pension, stock, wage])
-    errors = samples.std(axis=1, ddof=1) / math.sqrt(paths)
-    return SimulatedMoments(*samples.mean(axis=1), *errors)
+    means, errors = zip(*map(estimate, samples), strict=True)
+    return SimulatedMoments(*means, *errors)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import norm
 
-from kenzan.crosscheck._arrays import Values, broadcast, real, require_finite
+from kenzan.crosscheck._arrays import Value, Values, broadcast, real, require_finite
 from kenzan.crosscheck.yumae._model import Contract, Problem
 from kenzan.crosscheck.yumae._optimum import STATES, solve
 from kenzan.errors import PrecisionError
@@ -20,10 +20,6 @@ class FrontierPoint(NamedTuple):
     risk: Values
     risky_units: Values
     bonus_probability: Values
-
-
-class Value(NamedTuple):
-    value: Values
 
 
 class Payoff(NamedTuple):

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from kenzan.crosscheck._arrays import Array, Values, real
+from kenzan.crosscheck._arrays import Array, Values, as_printed, real
 from kenzan.errors import InputError
 
 _MAX_GROWTH = 50.0
@@ -43,7 +43,7 @@ class Contract:
     @property
     def equity(self) -> float:
         with decimal.localcontext(_DIFFERENCES):
-            return float(_exact(self.assets) - _exact(self.liabilities))
+            return float(as_printed(self.assets) - as_printed(self.liabilities))
 
     @property
     def threshold(self) -> float:
@@ -54,28 +54,28 @@ class Contract:
     def bonus_cost(self) -> float:
         """The assets that one more unit of equity takes above the threshold. Below, it takes 1."""
         with decimal.localcontext(_DIFFERENCES):
-            shared = _exact(self.beta) * _exact(self.liabilities) / _exact(self.assets)
+            shared = as_printed(self.beta) * as_printed(self.liabilities) / as_printed(self.assets)
             return float(1 / (1 - shared))
 
     @property
     def headroom(self) -> float:
         """How far the bond takes the assets above the threshold, in units of initial equity."""
         with decimal.localcontext(_DIFFERENCES):
-            gap = self._interest(self.r_f) - self._interest(self.r_g) / _exact(self.beta)
+            gap = self._interest(self.r_f) - self._interest(self.r_g) / as_printed(self.beta)
             return float(gap * self._leverage())
 
     def riskless_return(self, less: float = 0.0) -> float:
         """Return the return on equity that the bond gives, less a number, without cancellation."""
         with decimal.localcontext(_DIFFERENCES):
             earned = self._interest(self.r_f)
-            credited = max(self._interest(self.r_g), _exact(self.beta) * earned)
-            return float(credited + (earned - credited) * self._leverage() - _exact(less))
+            credited = max(self._interest(self.r_g), as_printed(self.beta) * earned)
+            return float(credited + (earned - credited) * self._leverage() - as_printed(less))
 
     def _interest(self, rate: float) -> Decimal:
-        return (_exact(rate) * _exact(self.T)).exp() - 1
+        return (as_printed(rate) * as_printed(self.T)).exp() - 1
 
     def _leverage(self) -> Decimal:
-        return _exact(self.assets) / (_exact(self.assets) - _exact(self.liabilities))
+        return as_printed(self.assets) / (as_printed(self.assets) - as_printed(self.liabilities))
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Problem:
     def price_of_risk(self) -> float:
         """xi sqrt(T), the stock's Sharpe ratio over the whole term."""
         with decimal.localcontext(_DIFFERENCES):
-            premium = float(_exact(self.mu) - _exact(self.contract.r_f))
+            premium = float(as_printed(self.mu) - as_printed(self.contract.r_f))
         return premium / self.sigma * math.sqrt(self.contract.T)
 
     def expected_state(self, t: float, log_price: Array) -> Array:
@@ -107,8 +107,3 @@ class Problem:
         T, r_f = self.contract.T, self.contract.r_f
         shock = log_price - (r_f - self.sigma**2 / 2) * t
         return shock / (self.sigma * math.sqrt(T)) - self.price_of_risk
-
-
-def _exact(number: float) -> Decimal:
-    """Return the decimal that a float prints as."""
-    return Decimal(repr(float(number)))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
 from kenzan.crosscheck._arrays import Array, integer, require_finite
+from kenzan.crosscheck._sampling import estimate, generator
 from kenzan.crosscheck.yumae._model import Contract, Problem
 from kenzan.crosscheck.yumae._optimum import Optimum, solve
 from kenzan.crosscheck.yumae._states import FULL_REACH, States
@@ -71,7 +72,7 @@ def simulate_hedge(
         raise InputError(f"steps times paths must be at most {_MAX_TRADES}, not {steps * paths}")
     if units is not None and not callable(units):
         raise InputError(f"units must be a function of (t, prices), not {type(units).__name__}")
-    random = np.random.default_rng(integer("seed", seed))
+    random = generator(seed)
     optimum = solve(problem)
 
     step = T / steps
@@ -127,6 +128,6 @@ def _root_mean_square(sample: Array) -> tuple[float, float]:
     largest = float(np.abs(sample).max())
     if largest == 0:
         return 0.0, 0.0
-    squares = (sample / largest) ** 2
-    root = math.sqrt(squares.mean())
-    return largest * root, largest * float(squares.std(ddof=1)) / (2 * root * sample.size**0.5)
+    square, error = estimate((sample / largest) ** 2)
+    root = math.sqrt(square)
+    return largest * root, largest * error / (2 * root)

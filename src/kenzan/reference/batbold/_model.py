@@ -15,10 +15,11 @@ from kenzan.certify._roots import remembered
 from kenzan.errors import InputError, NoSolutionError
 from kenzan.generated import batbold as generated
 from kenzan.reference._arguments import Matrix, Real, Vector
+from kenzan.reference._function import costly
 
 MAX_FACTORS = 20
-MAX_DIGITS = 1000
-EXTRA_BITS = 2048
+
+matrix_function = costly(extra_bits=2048)
 
 _SCAN = [fmpq(2) ** k for k in range(-7, 8, 2)]
 _SCAN_BITS = 96

@@ -12,10 +12,7 @@ from kenzan.certify._matrices import krylov, linear_flow
 from kenzan.errors import InputError, NoSolutionError
 from kenzan.generated import batbold as generated
 from kenzan.reference._arguments import Matrix, Real, Vector
-from kenzan.reference._function import reference_function
 from kenzan.reference.batbold._model import (
-    EXTRA_BITS,
-    MAX_DIGITS,
     MAX_FACTORS,
     AmbiguityAversion,
     Discount,
@@ -30,6 +27,7 @@ from kenzan.reference.batbold._model import (
     RiskAversion,
     State,
     Volatility,
+    matrix_function,
 )
 
 _LONGEST_TERM = 10_000
@@ -56,9 +54,7 @@ _WEIGHTS = {
 }
 
 
-@reference_function(
-    {"b": "the gradient in X of the bond's log price"}, max_digits=MAX_DIGITS, extra_bits=EXTRA_BITS
-)
+@matrix_function({"b": "the gradient in X of the bond's log price"})
 def bond_loading(
     *,
     tau: Annotated[Any, Real("the bond's term", at_least=0, at_most=_LONGEST_TERM)],
@@ -133,7 +129,7 @@ def _weights(
     return shares[: len(terms)], shares[len(terms) :], cash
 
 
-@reference_function(_WEIGHTS, max_digits=MAX_DIGITS, extra_bits=EXTRA_BITS)
+@matrix_function(_WEIGHTS)
 def bucket_weights(
     *,
     X: State,
@@ -170,7 +166,7 @@ def bucket_weights(
     return _weights("edges", **locals())
 
 
-@reference_function(_WEIGHTS, max_digits=MAX_DIGITS, extra_bits=EXTRA_BITS)
+@matrix_function(_WEIGHTS)
 def maturity_weights(
     *,
     X: State,

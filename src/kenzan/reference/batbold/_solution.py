@@ -6,10 +6,7 @@ from kenzan.certify._riccati import Riccati, symmetric_solutions
 from kenzan.errors import InputError
 from kenzan.generated import batbold as generated
 from kenzan.reference._arguments import Real
-from kenzan.reference._function import reference_function
 from kenzan.reference.batbold._model import (
-    EXTRA_BITS,
-    MAX_DIGITS,
     AmbiguityAversion,
     Discount,
     Margin,
@@ -25,20 +22,19 @@ from kenzan.reference.batbold._model import (
     RiskAversion,
     State,
     Volatility,
+    matrix_function,
 )
 
 _MOST_FACTORS_TO_LIST = 5
 
 
-@reference_function(
+@matrix_function(
     {
         "g1": "the long-run geometric mean of consumption over wealth",
         "a0": "the constant of log G",
         "a": "its linear coefficient",
         "A": "its quadratic coefficient, which is symmetric",
-    },
-    max_digits=MAX_DIGITS,
-    extra_bits=EXTRA_BITS,
+    }
 )
 def riccati(
     *,
@@ -73,13 +69,11 @@ def riccati(
     return g1, a0, a.entries(), A.tolist()
 
 
-@reference_function(
+@matrix_function(
     {
         "A": "each real symmetric solution, the stabilising one first",
         "growth": "for each, the largest real part of an eigenvalue of its closed loop",
-    },
-    max_digits=MAX_DIGITS,
-    extra_bits=EXTRA_BITS,
+    }
 )
 def riccati_branches(
     *,
@@ -106,14 +100,12 @@ def riccati_branches(
     return [A.tolist() for A, _ in solutions], [growth for _, growth in solutions]
 
 
-@reference_function(
+@matrix_function(
     {
         "value": "the approximate value V",
         "consumption": "the rate of consumption, which is the insurer's basic profit",
         "exposure": "the loading Psi of wealth's return on each Brownian motion",
-    },
-    max_digits=MAX_DIGITS,
-    extra_bits=EXTRA_BITS,
+    }
 )
 def policy(
     *,

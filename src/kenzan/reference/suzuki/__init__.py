@@ -13,7 +13,7 @@ from kenzan.certify import BALLS
 from kenzan.errors import NoSolutionError
 from kenzan.generated import suzuki as _formulas
 from kenzan.reference._arguments import Real
-from kenzan.reference._function import reference_function
+from kenzan.reference._function import costly, reference_function
 from kenzan.reference.suzuki._contract import Contract
 from kenzan.reference.suzuki._game import Game, solve
 
@@ -34,8 +34,7 @@ _Premium = Annotated[
 _Loss = Annotated[Any, Real("the share lost at default", at_least=0, at_most=1)]
 
 # Every step towards U takes an integral, so a refusal at the usual limit would take minutes.
-_MAX_DIGITS = 1000
-_EXTRA_BITS = 1152
+_integrating = costly(extra_bits=1152)
 
 
 @reference_function({"theta1": "the larger root", "theta2": "the smaller root"})
@@ -48,10 +47,8 @@ def roots(*, r: _Riskless, sigma: _Volatility, h: _Default, C: _Guarantee) -> An
     return _formulas.roots(r, sigma, h, C, ctx=BALLS)
 
 
-@reference_function(
-    {"L": "the fund surrenders where x/y <= L", "U": "the insurer converts where x/y >= U"},
-    max_digits=_MAX_DIGITS,
-    extra_bits=_EXTRA_BITS,
+@_integrating(
+    {"L": "the fund surrenders where x/y <= L", "U": "the insurer converts where x/y >= U"}
 )
 def boundaries(
     *,
@@ -97,13 +94,11 @@ def _why_not_two_thresholds(game: Game) -> str:
     return ""
 
 
-@reference_function(
+@_integrating(
     {
         "surrender": "the intervals [low, high] of x/y on which the fund surrenders",
         "conversion": "those on which the insurer converts",
-    },
-    max_digits=_MAX_DIGITS,
-    extra_bits=_EXTRA_BITS,
+    }
 )
 def stopping_regions(
     *,
@@ -129,9 +124,7 @@ def stopping_regions(
     return game.surrender, game.conversion
 
 
-@reference_function(
-    {"price": "the value w(x, y) of the game"}, max_digits=_MAX_DIGITS, extra_bits=_EXTRA_BITS
-)
+@_integrating({"price": "the value w(x, y) of the game"})
 def price(
     *,
     x: _Assets,

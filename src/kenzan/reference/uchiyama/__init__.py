@@ -16,13 +16,12 @@ from kenzan.certify import BALLS
 from kenzan.errors import InputError, NoSolutionError
 from kenzan.generated import uchiyama as _generated
 from kenzan.reference._arguments import Real
-from kenzan.reference._function import reference_function
+from kenzan.reference._function import costly, reference_function
 from kenzan.reference.uchiyama._bells import Bell, area, nested_area
 
 __all__ = ["equity_share", "final_wage_share", "matched_moments", "mean_wage", "value_function"]
 
-_MAX_DIGITS = 1000
-_EXTRA_BITS = 4096
+_integrating = costly(extra_bits=4096)
 _MAX_EXPONENT = 500
 _MAX_DECAY = 10**100
 _ZERO = fmpq(0)
@@ -121,15 +120,13 @@ class _Liability:
         return _generated.own_covariance(*state, D, G, g1, g2, g3, ctx=BALLS)
 
 
-@reference_function(
+@_integrating(
     {
         "g1": "the logarithm of E[Z_T] / z",
         "g2": "the variance of the matched log liability, per year",
         "g3": "its loading on the stock's Brownian motion",
         "g4": "the covariance of its own Brownian motion with the wage's own",
-    },
-    max_digits=_MAX_DIGITS,
-    extra_bits=_EXTRA_BITS,
+    }
 )
 def matched_moments(
     *,
@@ -162,7 +159,7 @@ def matched_moments(
     return *lognormal, liability.own_covariance(*lognormal)
 
 
-@reference_function(_SHARE, max_digits=_MAX_DIGITS, extra_bits=_EXTRA_BITS)
+@_integrating(_SHARE)
 def equity_share(
     *,
     t: _Time,
@@ -193,11 +190,7 @@ def equity_share(
     return _generated.myopic_share(sigma, lam, gamma, ctx=BALLS) + hedge, hedge
 
 
-@reference_function(
-    {"value": "the expected utility of the final funding ratio"},
-    max_digits=_MAX_DIGITS,
-    extra_bits=_EXTRA_BITS,
-)
+@_integrating({"value": "the expected utility of the final funding ratio"})
 def value_function(
     *,
     w: Annotated[Any, Real("the fund now", above=0)],
@@ -248,11 +241,7 @@ def final_wage_share(
     return _generated.final_wage_share(v, rho, sigma, lam, gamma, ctx=BALLS)
 
 
-@reference_function(
-    {"x": "the expected wage", "z": "the expected average wage"},
-    max_digits=_MAX_DIGITS,
-    extra_bits=_EXTRA_BITS,
-)
+@_integrating({"x": "the expected wage", "z": "the expected average wage"})
 def mean_wage(
     *,
     t: _Time,
