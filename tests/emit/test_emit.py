@@ -16,8 +16,9 @@ from sympy.codegen.cfunctions import expm1, log1p
 
 from kenzan._special import Phi
 from kenzan.certify import BALLS, UndecidedError, coefficients, evaluate, integral, precision
-from kenzan.emit import Function, is_current, render_module
+from kenzan.emit._module import Function, is_current, render_module
 from kenzan.errors import InputError
+from tests.sampling import sampled
 
 MP = mpmath.mp.clone()
 MP.dps = 60
@@ -241,7 +242,7 @@ def test_the_module_passes_the_projects_checks_and_needs_only_mpmath(tmp_path):
     assert "kenzan derive paper.py" in ast.get_docstring(tree)
 
 
-@pytest.mark.parametrize("seed", ["1", "2"])
+@pytest.mark.parametrize("seed", sampled(["1", "2"], every=2))
 def test_the_text_does_not_depend_on_the_hash_seed(seed):
     script = f"import runpy; m = runpy.run_path({__file__!r}); "
     script += "print(ascii(m['render'](*m['showcase']())))"

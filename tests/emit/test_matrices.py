@@ -7,7 +7,7 @@ from sympy import Determinant, Identity, Inverse, MatrixSymbol, Trace, ZeroMatri
 
 from kenzan.calculus.matrices import Scalar
 from kenzan.certify import BALLS, evaluate
-from kenzan.emit import Function, render_module
+from kenzan.emit._module import Function, render_module
 from kenzan.errors import InputError
 
 N, s = symbols("N s")

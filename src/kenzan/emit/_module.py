@@ -40,6 +40,12 @@ def render_module(functions: Iterable[Function], source: str, command: str) -> s
     """The text of a module that defines `functions` and needs only mpmath.
 
     Its banner names `source` as its origin, and `command` as the way to update it.
+
+    >>> delta, t = sympy.symbols("delta t", positive=True)
+    >>> annuity = Function("annuity", [delta, t], (1 - sympy.exp(-delta * t)) / delta)
+    >>> text = render_module([annuity], source="annuity.py", command="kenzan derive annuity.py")
+    >>> print(text.splitlines()[-1])
+        return (1 - ctx.exp(-delta * t)) / delta
     """
     functions = list(functions)
     names = [function.name for function in functions]

@@ -51,7 +51,7 @@ def derive_modules(
 
 
 def _modules(derivation: Path, output: Path | None) -> list[Module]:
-    from kenzan.emit import Function, is_current, render_module
+    from kenzan.emit._module import Function, is_current, render_module
 
     if derivation in bundled().values():
         source, folder = f"derivations/{derivation.name}", Path(kenzan.generated.__file__).parent
