@@ -3,7 +3,7 @@ import math
 import pytest
 from flint import arb, fmpq
 
-from kenzan.certify import BALLS, evaluate, integral, precision
+from kenzan.certify import BALLS, UndecidedError, _integrals, evaluate, integral, precision
 from kenzan.errors import InputError, PrecisionError
 
 THIRD = fmpq(1, 3)
@@ -50,6 +50,14 @@ def test_limits_may_be_balls():
 def test_undefined_unbounded_and_jumping_integrands_are_refused(f):
     with pytest.raises(PrecisionError):
         evaluate(lambda: integral(f, -1, 1), 10, extra_bits=200)
+
+
+@pytest.mark.parametrize(("bits", "is_retried"), [(40, True), (200, False)])
+def test_only_at_few_bits_is_a_failure_to_converge_tried_again(bits, is_retried, monkeypatch):
+    monkeypatch.setattr(_integrals, "_LEAST_BUDGET", 100 - 200 * bits)
+    with precision(bits), pytest.raises(PrecisionError, match="converge") as refusal:
+        integral(lambda x, c: c.sin(1000 * x), 0, 10)
+    assert (refusal.type is UndecidedError) == is_retried
 
 
 def test_infinite_limits_are_refused():

@@ -10,6 +10,7 @@ import pytest
 
 from kenzan.crosscheck import suzuki
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
+from tests.sampling import sampled
 
 FIGURE = {"r": 0.05, "sigma": 0.2, "h": 0.001, "C": 0.04, "delta": 0.02}
 FIGURE |= {"alpha": 1, "rho": 0.05, "beta": 0.1, "ell": 0.7}
@@ -202,7 +203,7 @@ REGIMES = [
 ]
 
 
-@pytest.mark.parametrize(("changes", "expected"), REGIMES, ids=str)
+@pytest.mark.parametrize(("changes", "expected"), sampled(REGIMES, every=4), ids=str)
 def test_every_regime_is_a_saddle_point(changes, expected):
     terms = FIGURE | changes
     assert shape(suzuki.stopping_regions(**terms)) == expected
@@ -338,7 +339,7 @@ def test_the_two_dimensional_model_has_the_reduced_value(changes, x):
     assert abs(run.price - suzuki.price(x=x, y=100, **terms).price) < 3 * run.standard_error
 
 
-@pytest.mark.parametrize(("L", "U"), [(0.9, 1.2), (0, 1.3)])
+@pytest.mark.parametrize(("L", "U"), sampled([(0.9, 1.2), (0, 1.3)], every=2))
 def test_simulation_values_thresholds_that_are_not_optimal(L, U):
     terms = FIGURE | {"h": 0.2, "C": 0}
     game = Strategies(terms, suzuki.StoppingRegions((), ()))

@@ -216,6 +216,7 @@ def test_the_portfolio_ends_in_the_payoff():
     assert_allclose(late.risky_units, (end[2] - end[0]) / (2e-6 * prices), rtol=1e-7)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(("target", "order"), [(0.08, 1 / 2), (0.02, 1 / 4)])
 def test_the_hedge_converges_at_the_order_of_its_payoff(target, order):
     case, steps = PAPER | {"target_return": target}, [16, 64, 256]

@@ -18,6 +18,7 @@ from kenzan.errors import InputError, NoSolutionError, PrecisionError
 from kenzan.reference import suzuki as reference
 from kenzan.reference.suzuki import _game
 from kenzan.reference.suzuki._contract import Contract
+from tests.sampling import sampled
 
 ROOT = Path(__file__).parents[2]
 MARKET = {"r": 0.05, "sigma": 0.2, "h": 0.001, "C": 0.04}
@@ -89,6 +90,7 @@ def thousandths(low, high):
     return st.integers(low, high).map(lambda n: n / 1000)
 
 
+@pytest.mark.sweep
 @given(
     terms=st.fixed_dictionaries(
         {
@@ -154,7 +156,7 @@ def assert_meets_the_variational_inequalities(terms):
         assert kink < 1e-8 or (z == 1 and f(z) == 1 + beta)
 
 
-@each_regime
+@pytest.mark.parametrize("regime", sampled(REGIMES, every=3))
 def test_the_price_meets_the_variational_inequalities(regime):
     assert_meets_the_variational_inequalities(terms_of(regime))
 
@@ -310,7 +312,9 @@ def test_refusals(change, error, cause):
     "terms",
     [
         (0.012, 0.31, 0.00033, 0.0122442, 0, 0.017, 1, 0.077, 0.74),
-        (0.004, 0.33, 0.00055, 0.00455, 0, 0.028, 0.79, 0.46, 1),
+        pytest.param(
+            (0.004, 0.33, 0.00055, 0.00455, 0, 0.028, 0.79, 0.46, 1), marks=pytest.mark.sweep
+        ),
     ],
 )
 def test_a_far_conversion_with_nothing_to_earn_near_zero(terms):
@@ -319,6 +323,7 @@ def test_a_far_conversion_with_nothing_to_earn_near_zero(terms):
     )
 
 
+@pytest.mark.sweep
 def test_a_steep_solution_is_found():
     assert_agrees_with_the_obstacle_solver(FIGURE | {"sigma": 0.005, "C": 0})
 

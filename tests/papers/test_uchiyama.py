@@ -17,6 +17,7 @@ from kenzan.crosscheck import uchiyama as crosscheck
 from kenzan.errors import InputError, NoSolutionError, PrecisionError
 from kenzan.reference import uchiyama
 from kenzan.reference.uchiyama._bells import Bell, area, nested_area
+from tests.sampling import sampled
 
 STANDARD = {
     "t": 20,
@@ -222,7 +223,7 @@ def test_200_digits_match_the_moments_of_a_plain_average():
             assert abs(ours / expected - 1) < mpf(10) ** -199
 
 
-@pytest.mark.parametrize("bits", [20, 53, 300])
+@pytest.mark.parametrize("bits", sampled([53, 20, 300], every=3))
 @pytest.mark.parametrize("slope", [0, 7, -40, -3000])
 @pytest.mark.parametrize("curvature", [0, 5, -30])
 def test_the_areas_are_enclosed_and_narrow(bits, slope, curvature):

@@ -303,3 +303,27 @@ def test_sweep(seed):
     units = reference.portfolio(t=t, stock_price=stock_price, **case).risky_units
     if abs(units) * stock_price < 1e5:  # the crosscheck refuses a far larger position
         assert_portfolios_agree(case, t, stock_price)
+
+
+@pytest.mark.parametrize("regime", ["never a bonus", "always a bonus"])
+def test_a_payoff_without_breaks_is_also_that_of_the_general_formulas(regime):
+    """The reference finds these from the constraints, and not from the multipliers."""
+    case = EXAMPLE | CHANGES[regime]
+    point = reference.frontier_point(**case)
+    T, r_f, r_g, beta, assets, liabilities = policy = [str(case[name]) for name in POLICY]
+    mu, sigma, target = (str(case[name]) for name in ("mu", "sigma", "target_return"))
+    with mpmath.workdps(50):
+        xi, b, K, _, _ = generated.problem(*policy, mu, sigma, target)
+        payoff = -(2 * K + point.a) / point.ell, point.ell, b
+        assert payoff[0] < 0
+        early, late = (generated.density(t, "1.3", xi, r_f, mu, sigma) for t in ("0.4", T))
+        held = generated.portfolio(
+            "0.4", "1.3", early, *payoff, xi, sigma, T, r_f, r_g, beta, assets
+        )
+        final = generated.final_assets(late, *payoff, T, r_g, beta, assets)
+        expected = held.assets, final, *generated.shares(final, T, r_g, beta, assets, liabilities)
+        found = (
+            reference.portfolio(t="0.4", stock_price="1.3", **case).assets,
+            *reference.terminal_payoff(stock_price="1.3", **case),
+        )
+        assert all(abs(x / y - 1) < 1e-45 for x, y in zip(found, expected, strict=True))

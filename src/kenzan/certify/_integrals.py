@@ -11,6 +11,7 @@ from kenzan.certify._precision import UndecidedError
 from kenzan.errors import InputError, PrecisionError
 
 _SCALE_SAMPLES = 8
+_LEAST_BUDGET = 20_000
 _AMPLE_BITS = 160
 
 
@@ -46,7 +47,7 @@ def integral(f: Callable[[Any, Any], Any], low: Any, high: Any) -> Any:
         raise UndecidedError("a limit of an integral is not finite")
 
     bits = flint.ctx.prec
-    budget = 20_000 + 200 * bits
+    budget = _LEAST_BUDGET + 200 * bits
     calls = 0
 
     def integrand(x: acb, analytic: bool) -> acb:

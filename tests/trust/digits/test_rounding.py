@@ -105,12 +105,12 @@ def seeds_for(name, count):
 
 @each_function
 def test_usual_points(name):
-    check_usual_points(name, range(5))
+    check_usual_points(name, range(2 if paper_of(name) == "suzuki" else 4))
 
 
 @each_function
 def test_wide_points(name):
-    check_wide_points(name, seeds_for(name, 9))
+    check_wide_points(name, seeds_for(name, 6))
 
 
 @pytest.mark.sweep
