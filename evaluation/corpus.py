@@ -2,7 +2,8 @@
 
     python evaluation/corpus.py {development,aside} CLONE...
 
-prints their paths. Each CLONE is a folder named as its repository is, at the commit that docs/check.md gives.
+prints their paths. Each CLONE is a folder named as its repository is, at the commit that
+docs/check.md gives.
 """
 
 import hashlib

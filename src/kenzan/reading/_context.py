@@ -9,7 +9,7 @@ from kenzan.reading._grammar import parse
 from kenzan.reading._printer import latex
 from kenzan.reading._symbols import core, is_bracket, is_head
 from kenzan.reading._tokens import tokens
-from kenzan.reading._tree import EMPTY, ONE, Node, has, letters, make, rewritten, walk
+from kenzan.reading._tree import EMPTY, ONE, ZERO, Node, has, letters, make, rewritten, walk
 
 _KEPT_PER_SYMBOL = 8
 _MOST_FACTS = 28
@@ -149,8 +149,13 @@ class Context:
         self._conditions: dict[frozenset[str], list[Condition]] = {}
         self._by_letter: dict[str, dict[frozenset[str], None]] = defaultdict(dict)
         self._declared: dict[str, list[Condition]] = defaultdict(list)
+        self.constrained: set[str] = set()
+        """The indexed letters of sums that are said to be zero."""
 
     def add_fact(self, fact: Fact) -> None:
+        if fact.right == ZERO and fact.left.kind == "factors" and fact.left.args[0].text == r"\sum":
+            indexed = [core(part) for part in fact.left.args if part.kind == "scripts"]
+            self.constrained.update(part.text.lstrip("\\").lower() for part in indexed[-1:])
         names = stems(fact.left) | stems(fact.right)
         for name in [_subject(fact.left)] if is_naming(fact.left) else sorted(names)[:3]:
             kept = self._facts[name if is_naming(fact.left) else f"in {name}"]

@@ -12,7 +12,12 @@ class Cue(Flag):
     """Its chain starts or ends in zero or a name, as one that sets two things equal does."""
     IDENTITY = auto()
     UNTRUE = auto()
-    """It is an approximation, or is shown in order to be denied."""
+    """It is shown in order to be denied, or is in another arithmetic."""
+    APPROXIMATE = auto()
+    ZERO_OR_ONE = auto()
+    """It is about indicators, or the like."""
+    SPECIAL = auto()
+    """A symbol may have been given a value in words."""
     UNITS = auto()
     EVERYWHERE = auto()
     """It is said to hold for all real values."""
@@ -40,12 +45,21 @@ _IDENTITY = _any_of(r"""
     |multiplying\ out|completing\ the\ square|partial\ fractions) | \\forall | 恒等|展開
 """)
 _UNTRUE = _any_of(r"""
-    \b(approximat|roughly|neglect|lineari[sz]|to\ (first|second|leading).order|for\ (small|large)
-    |taylor|asymptotic|ignoring|dropping|up\ to\ (an?\ )?(additive\ )?constant|contradict|absurd
-    |false(?!\ (pos|neg|disc))|wrong|incorrect|mistak|erroneous|fallac|tempt|na[iï]ve|typo|misprint
+    \b(up\ to\ (an?\ )?(\w+\ )?(constant|factor)|contradict|absurd|false(?!\ (pos|neg|disc))|wrong
+    |incorrect|mistak|erroneous|fallac|tempt|na[iï]ve(?!\ bayes)|typo|misprint|true\ or
     |not\ (true|hold|the\ case|valid|correct|follow)|impossible|modulo|mod\b|binary\ (arith|nota)
-    |in\ (base|binary|characteristic)|idempotent|indicator|bernoulli|boolean|true\ or)
-    | 近似|矛盾|誤り
+    |in\ (base|binary|characteristic))
+    | 矛盾|誤り
+""")
+_APPROXIMATE = _any_of(r"""
+    \b(approximat|roughly|neglect|lineari[sz]|to\ (first|second|leading).order|for\ (small|large)
+    |taylor|asymptotic|ignoring|dropping) | 近似
+""")
+_ZERO_OR_ONE = _any_of(r"\b(idempotent|indicator|bernoulli|boolean)")
+_SPECIAL = _any_of(r"""
+    \b(unit\b|normali[sz]|standard\ (normal|gauss|unif)|without\ loss|special\ case|set(ting)?\b
+    |at\ the\ (mean|mode|point|maximum|minimum|optimum)|steady.state|equilibri|symmetr|identical
+    |equal\b|evaluat|plug)
 """)
 _UNITS = _any_of(r"\b(thousand|[mb]illion|per\ ?cent|basis\ point|bps?\b|cents?\b)|%|[千万億]")
 _EVERYWHERE = _any_of(r"\b(all|every|any)\ real\b")
@@ -71,6 +85,9 @@ def cues(before: str, within: str, after: str) -> Cue:
     for cue, pattern, text in (
         (Cue.IDENTITY, _IDENTITY, f"{before} {within} {rest}"),
         (Cue.UNTRUE, _UNTRUE, f"{before} {within} {rest} {said[0] if said else ''}"),
+        (Cue.APPROXIMATE, _APPROXIMATE, f"{before} {within} {rest} {said[0] if said else ''}"),
+        (Cue.ZERO_OR_ONE, _ZERO_OR_ONE, f"{before} {within} {rest}"),
+        (Cue.SPECIAL, _SPECIAL, f"{before} {within} {rest}"),
         (Cue.UNITS, _UNITS, f"{before} {within} {after[:30]}"),
         (Cue.EVERYWHERE, _EVERYWHERE, f"{before} {within} {rest}"),
     ):

@@ -5,18 +5,19 @@ from decimal import Decimal
 from fractions import Fraction
 
 from kenzan.reading._printer import latex
-from kenzan.reading._tree import EMPTY, Node, joined, make, walk
+from kenzan.reading._tree import EMPTY, NAMED, Node, joined, make, walk
 
 _SHORT = 12  # nodes
 _SHAPES = frozenset({"add", "mul", "div", "pow", "neg", "number"})
-_NAMED = frozenset({"atom", "call", "opaque", "expectation"})
 
 
 class TreeTerms:
-    """The arguments of unknown functions are not edited: f(-x) = f(x) may be a property of f."""
+    def __init__(self, settled: Node = EMPTY, *, commutes: bool = True, opens: bool = True) -> None:
+        """A long part that is also in `settled` was only copied, so is not searched.
 
-    def __init__(self, settled: Node = EMPTY, *, commutes: bool = True) -> None:
-        """A long part that is also in `settled` was only copied, so is not searched."""
+        The arguments of unknown functions are searched only if `opens`.
+        """
+        self._opens = opens
         self._copied = {part for part in walk(settled) if sum(1 for _ in walk(part)) > _SHORT}
         self.commutes = commutes
 
@@ -24,7 +25,7 @@ class TreeTerms:
         return node in self._copied
 
     def shape(self, node: Node) -> str:
-        return node.kind if node.kind in _SHAPES else "symbol" if node.kind in _NAMED else "other"
+        return node.kind if node.kind in _SHAPES else "symbol" if node.kind in NAMED else "other"
 
     def parts(self, node: Node) -> Sequence[Node]:
         return node.args[self._editable(node)]
@@ -37,10 +38,12 @@ class TreeTerms:
         return node.with_args(*args)
 
     def _editable(self, node: Node) -> slice:
-        if node.kind == "expectation" and node.args[1].kind not in _NAMED:
+        if node.kind == "expectation" or (node.kind == "call" and self._opens):
             return slice(1, None)
-        if node.kind in _NAMED or node.kind in ("cases", "relation", "list"):
+        if node.kind in NAMED and not (node.kind == "opaque" and self._opens):
             return slice(0)
+        if node.kind == "row" and node.args[-1].kind in ("relation", "label"):
+            return slice(1)
         if node.kind in ("sum", "prod", "integral", "limit"):
             return slice(-1, None)
         return slice(1) if node.kind in ("derivative", "at") else slice(None)

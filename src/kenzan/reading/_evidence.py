@@ -7,10 +7,10 @@ from sympy import Basic
 
 from kenzan.prove._relations import judge_relation
 from kenzan.prove._repairs import described
-from kenzan.reading._accusation import Mend
 from kenzan.reading._context import DECLARED, USUAL
 from kenzan.reading._edits import TreeTerms
 from kenzan.reading._meaning import meant
+from kenzan.reading._mends import Mend
 from kenzan.reading._model import COMPARISONS, Rule
 from kenzan.reading._printer import latex, relation_latex
 from kenzan.reading._results import CheckedStep, Repair, StepVerdict
@@ -78,7 +78,7 @@ def _shown(trial: Trial, sides: tuple[Node, ...]) -> str:
     return f" {relation_latex(trial.step.relation)} ".join(map(latex, sides))
 
 
-def refuted(trial: Trial, judgement: Judgement, mend: Mend | None) -> CheckedStep:
+def refuted(trial: Trial, judgement: Judgement) -> CheckedStep:
     assert judgement.counterexample is not None
     point = {name: str(length) for name, length in trial.model.lengths.items()}
     point |= {name: str(matrix.tolist()) for name, matrix in trial.model.matrices.items()}
@@ -87,13 +87,13 @@ def refuted(trial: Trial, judgement: Judgement, mend: Mend | None) -> CheckedSte
         point={**point, **judgement.counterexample.point},
         sides=("left side", "right side"),
     )
-    repair = None
-    if mend is not None:
-        where = f"on the {('left', 'right')[mend.side]}"
-        description = f"{where}, {described(mend.edit, TreeTerms())}"
-        repair = Repair(description=description, latex=_shown(trial, mend.sides))
     evidence = "the sides differ" if trial.step.relation not in COMPARISONS else "it fails"
     if trial.model.has_stand_ins:
         evidence += " when each unknown sum or integral is taken over two points (marked @)"
     entry = decided(trial, StepVerdict.REFUTED, evidence, [])
-    return replace(entry, counterexample=example, repair=repair)
+    return replace(entry, counterexample=example)
+
+
+def repair_of(trial: Trial, mend: Mend) -> Repair:
+    description = f"on the {('left', 'right')[mend.side]}, {described(mend.edit, TreeTerms())}"
+    return Repair(description=description, latex=_shown(trial, mend.sides))

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from random import Random
 from typing import Any
 
@@ -137,7 +137,7 @@ class Model(Calculus):
         known = COMPARISONS | {"=": sympy.Eq}
         if not known.keys() >= set(node.text.split()):
             raise UnsupportedError("a condition is not a comparison")
-        return [known[relation](left, right) for relation, left, right in relations]
+        return [_compared(known[relation], left, right) for relation, left, right in relations]
 
     def _solve(self, rule: Rule) -> None:
         """Use a relation to remove one of its symbols."""
@@ -161,9 +161,9 @@ class Model(Calculus):
     def value(self, node: Node, bound: Bindings) -> Any:
         if self._is_index:
             return self._value(node, bound)
-        if (node, bound) not in self._memory:
-            self._memory[node, bound] = collapsed(self._value(node, bound))
-        return self._memory[node, bound]
+        if (value := self._memory.get((node, bound))) is None:
+            value = self._memory[node, bound] = collapsed(self._value(node, bound))
+        return value
 
     def _value(self, node: Node, bound: Bindings) -> Any:
         def each(parts: tuple[Node, ...]) -> list[Any]:
@@ -371,11 +371,8 @@ class Model(Calculus):
             return self._filled(term.name, value.shape)
         if self.matrices:  # their entries are numbers here, and would pass for constants
             return self.unknowns.term("#[#]", mean, value, name=lambda: plain(latex(node)))
-        is_small = sympy.count_ops(value) < 200 and all(
-            not p.exp.is_Integer or abs(p.exp) < 5 for p in value.atoms(sympy.Pow)
-        )
         total = []
-        for part in sympy.Add.make_args(sympy.expand(value) if is_small else value):
+        for part in _expanded_terms(value):
             random = [s for s in part.free_symbols if self._is_random(s, mean)]
             constant, kernel = part.as_independent(*random, as_Add=False) if random else (part, 1)
             for symbol in constant.free_symbols:
@@ -393,6 +390,19 @@ class Model(Calculus):
             return bool(arguments[0] != mean)
         is_declared = Role.RANDOM in self._table.of_letter(skeleton.partition("_")[0])
         return is_declared or skeleton[0].isupper() or skeleton not in self._outside
+
+
+@lru_cache(maxsize=1 << 12)
+def _compared(relation: type, left: Expr, right: Expr) -> Basic:
+    return relation(left, right)
+
+
+@lru_cache(maxsize=1 << 10)
+def _expanded_terms(value: Expr) -> tuple[Expr, ...]:
+    is_small = sympy.count_ops(value) < 200 and all(
+        not p.exp.is_Integer or abs(p.exp) < 5 for p in value.atoms(sympy.Pow)
+    )
+    return sympy.Add.make_args(sympy.expand(value) if is_small else value)
 
 
 def _outside_expectations(node: Node) -> Iterator[Node]:

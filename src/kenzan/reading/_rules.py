@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations
+from itertools import chain, combinations
 
 from kenzan.reading._choices import Choices
 from kenzan.reading._context import Fact
@@ -11,7 +11,7 @@ from kenzan.reading._meaning import meant
 from kenzan.reading._model import COMPARISONS, Rule
 from kenzan.reading._printer import latex
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import ZERO, Node, UnreadError, has
+from kenzan.reading._tree import ZERO, Node, UnreadError, has, walk
 
 MeantFacts = dict[Fact, tuple[Choices, tuple[Node, Node]]]
 
@@ -33,30 +33,41 @@ def names(*trees: Node) -> frozenset[str]:
 @lru_cache(maxsize=4096)
 def _names(node: Node) -> frozenset[str]:
     if node.kind == "call":
-        return names(*node.args[1:]) | {node.args[0].text.replace("'", "") + "()"}
+        return names(*node.args[1:]) | {_function_name(node)}
     if node.kind in ("atom", "opaque"):
         return frozenset({node.text if node.kind == "atom" else latex(node)})
     return names(*node.args)
 
 
-def _subject(rule: Rule) -> str:
-    left = rule.left
-    return left.args[0].text.replace("'", "") + "()" if left.kind == "call" else left.text
+def letters_of(*trees: Node) -> frozenset[str]:
+    """Every symbol of trees, even in an index."""
+    return frozenset().union(*map(_letters, trees))
+
+
+@lru_cache(maxsize=4096)
+def _letters(tree: Node) -> frozenset[str]:
+    return frozenset(node.text for node in walk(tree) if node.kind == "atom")
+
+
+def _function_name(call: Node) -> str:
+    return call.args[0].text.replace("'", "") + "()"
 
 
 def _may_define(rule: Rule, trees: tuple[Node, ...]) -> bool:
     """Whether the left side of a definition could be a term of the trees."""
+    return any(_has_instance(tree, rule.left) for tree in trees)
 
+
+@lru_cache(maxsize=1 << 14)
+def _has_instance(tree: Node, term: Node) -> bool:
     def fits(own: Node, node: Node) -> bool:
         is_variable = own.kind == "atom" and own.text in "ijklst"
         return own == node or is_variable or (own.kind == "number" and node.kind == "atom")
 
-    if _subject(rule) not in names(*trees) or rule.left.kind == "call":
-        return _subject(rule) in names(*trees)
+    if term.kind == "call":
+        return _function_name(term) in _names(tree)
     return any(
-        node[:2] == rule.left[:2] and all(map(fits, rule.left.args, node.args))
-        for tree in trees
-        for node in _terms(tree)
+        node[:2] == term[:2] and all(map(fits, term.args, node.args)) for node in _terms(tree)
     )
 
 
@@ -140,6 +151,7 @@ def bearing(rules: list[Rule], sides: tuple[Node, ...]) -> list[Rule]:
 
 def rule_sets(rules: list[Rule], sides: tuple[Node, ...]) -> Iterator[tuple[Rule, ...]]:
     """The likeliest first: none, then those that remove a term which only one side has."""
+    yield ()
     shared = _terms(sides[0]) & _terms(sides[1])
     rules = [
         rule
@@ -151,20 +163,24 @@ def rule_sets(rules: list[Rule], sides: tuple[Node, ...]) -> Iterator[tuple[Rule
     one_sided = [rule for rule in direct if rule.is_definition and rule.left not in shared]
     general = [rule for rule in rules if rule.is_definition and not is_special_case(rule)]
     definitions = [rule for rule in rules if rule.is_definition]
-    candidates: list[tuple[Rule, ...]] = [(), _consistent(one_sided)]
-    candidates += [(rule,) for rule in direct]
-    candidates += [
-        _closure(start, rest, sides) for rest in (general, definitions) for start in (one_sided, [])
-    ]
-    candidates += [_closure([rule], general, (rule.left,)) for rule in direct]
-    candidates += [
-        (rule, other)
-        for rule in direct
-        for other in bearing(rules, (rule.right, *sides))
-        if other not in direct
-    ]
-    candidates += combinations(direct, 2)
-    seen = set()
+    candidates = chain(
+        [_consistent(one_sided)],
+        ((rule,) for rule in direct),
+        (
+            _closure(first, rest, sides)
+            for rest in (general, definitions)
+            for first in (one_sided, [])
+        ),
+        (_closure([rule], general, (rule.left,)) for rule in direct),
+        (
+            (rule, other)
+            for rule in direct
+            for other in bearing(rules, (rule.right, *sides))
+            if other not in direct
+        ),
+        combinations(direct, 2),
+    )
+    seen: set[frozenset[Rule]] = {frozenset()}
     for candidate in candidates:
         if frozenset(candidate) not in seen and _consistent(list(candidate)) == candidate:
             seen.add(frozenset(candidate))
@@ -176,12 +192,10 @@ def _consistent(rules: list[Rule]) -> tuple[Rule, ...]:
     kept: list[Rule] = []
     for rule in rules:
         reached: tuple[Node, ...] = (rule.right,)
-        for _ in kept:
-            reached += tuple(
-                k.right
-                for k in kept
-                if k.is_definition and _may_define(k, reached) and k.right not in reached
-            )
+        waiting = [each for each in kept if each.is_definition]
+        while applied := [each for each in waiting if _may_define(each, reached)]:
+            reached += tuple(each.right for each in applied)
+            waiting = [each for each in waiting if each not in applied]
         is_circular = rule.is_definition and any(rule.left in _terms(tree) for tree in reached)
         if not is_circular and all(other.left != rule.left for other in kept):
             kept.append(rule)

@@ -87,9 +87,11 @@ class Screen:
     def count(self) -> int:
         return len(self._points)
 
-    def _candidates(self) -> Iterator[tuple[dict[Symbol, fmpq], Evaluator]]:
+    def _candidates(
+        self, is_thorough: bool = False
+    ) -> Iterator[tuple[dict[Symbol, fmpq], Evaluator]]:
         for attempt in range(_TRIES if self.symbols else 1):
-            if attempt == _TRIES // 2 and self._points:
+            if attempt == _TRIES // 2 and self._points and not is_thorough:
                 return
             point = {s: _coordinate(s.name, bool(s.is_integer), attempt) for s in self.symbols}
             evaluate = Evaluator(point)
@@ -99,11 +101,19 @@ class Screen:
             except (PrecisionError, NoValueError, UnsupportedError):
                 continue
 
-    def accepts(self, pairs: Pairs) -> bool:
+    def accepts(self, pairs: Pairs, tolerance: float = 0) -> bool:
         """Whether other sides, in the same symbols, agree at these points."""
         with certify.precision(_BITS):
-            answers = (_agree(evaluate, pairs) for _, evaluate in self._points)
+            answers = (_agree(evaluate, pairs, tolerance) for _, evaluate in self._points)
             return bool(next(answers, False)) and False not in answers
+
+    def agrees_anywhere(self) -> bool:
+        """Whether the sides agree, and not as 0 = 0, at one of many points of any sign."""
+        with certify.precision(_BITS):
+            return any(
+                _agree(evaluate, self._pairs) and not _vanishes(evaluate, self._pairs)
+                for _, evaluate in self._candidates(is_thorough=True)
+            )
 
     def gaps(self, pairs: Pairs) -> list[Any]:
         """Left minus right, for each entry at each point."""
@@ -129,12 +139,12 @@ def _vanishes(evaluate: Evaluator, pairs: Pairs) -> bool:
     return all(value_at(evaluate, left).contains(0) for left, _ in pairs)
 
 
-def _agree(evaluate: Evaluator, pairs: Pairs) -> bool | None:
+def _agree(evaluate: Evaluator, pairs: Pairs, tolerance: float = 0) -> bool | None:
     for left, right in pairs:
         one, other = value_at(evaluate, left), value_at(evaluate, right)
         if one is None or other is None:
             return None
-        if not one.overlaps(other):
+        if not one.overlaps(other) and not abs(one - other) < tolerance * abs(one):
             return False
         if (one - other).rad() > (abs(one.mid()) + abs(other.mid()) + 1) * arb(2) ** -40:
             return None

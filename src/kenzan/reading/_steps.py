@@ -52,6 +52,14 @@ class Step:
     doubt: str = ""
     rounded: frozenset[str] = frozenset()
     """The decimals of the step that an earlier calculation gave as its result."""
+    previous_side: Node | None = None
+    next_side: Node | None = None
+    constrained: frozenset[str] = frozenset()
+    """The letters of the sums that the document has set to zero."""
+
+    @property
+    def is_for_all(self) -> bool:
+        return self.is_asserted or Cue.EVERYWHERE in self.cues
 
 
 @dataclass
@@ -292,17 +300,28 @@ class _Planner:
         )
         if ZERO in (statement.sides[0], statement.sides[-1]) or is_naming(statement.sides[-1]):
             found_cues |= Cue.EQUATION if ZERO in sides else Cue.BALANCE
+        if r"\approx" in chain.relations:  # so the words are about that step
+            found_cues &= ~Cue.APPROXIMATE
+        place = entry.step - statement.skipped
+        is_continued = chain.relations[place : place + 1] in (["="], [r"\by="])
+        next_side = statement.sides[place + 1] if is_continued else EMPTY
+        previous_side = statement.sides[place - 2] if place > 1 else EMPTY
         return Step(
             replace(entry, verdict=StepVerdict.UNDECIDED),
             sides,
             relation,
-            self._symbols.restricted([*trees, *(each.relation for each in conditions)]),
+            self._symbols.restricted(
+                [*trees, previous_side, next_side, *(each.relation for each in conditions)]
+            ),
             tuple(facts),
             tuple(conditions),
             found_cues,
             is_asserted,
             chain.doubt,
             frozenset(part.text for part in walk(sides[0]) if part.text in self._results),
+            None if previous_side == EMPTY else previous_side,
+            None if next_side == EMPTY else next_side,
+            frozenset(self._context.constrained),
         )
 
     def _neighbours(self, order: int, own: _Statement) -> Iterator[tuple[_Statement, bool]]:

@@ -46,6 +46,9 @@ class Node(NamedTuple):
         return Node(self.kind, self.text, args)
 
 
+UNKNOWN = ("call", "opaque", "expectation")
+NAMED = ("atom", *UNKNOWN)
+OPERATIONS = ("sum", "prod", "integral", "derivative", "limit", "at")
 EMPTY = Node("empty")
 ZERO, ONE = Node("number", "0"), Node("number", "1")
 

@@ -10,15 +10,18 @@ from sympy import Basic, Symbol
 
 from kenzan.prove._algebra import holds
 from kenzan.reading._choices import Choices
+from kenzan.reading._meaning import meant
 from kenzan.reading._model import Model, Setting
+from kenzan.reading._rules import letters_of
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._shapes import ShapeError
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import Node, has, walk
+from kenzan.reading._tree import Node, UnreadError, has, walk
 from kenzan.reading._unknowns import UnsupportedError
 
 # What SymPy raises for an expression that it cannot build, such as a comparison of non-reals.
 REFUSALS = (TypeError, ValueError, ArithmeticError, NotImplementedError, sympy.PolynomialError)
+_ROUNDED = 1.0001
 _SURELY_ROUNDED = 4  # significant digits
 
 
@@ -33,7 +36,7 @@ class Trial:
     def __post_init__(self) -> None:
         """Raises `UnsupportedError` if the sides have no values in this model."""
         try:
-            self.model = Model(self.sides, self.conditions, self.step.symbols, self.setting)
+            self.model = Model(self.sides, self._relevant(), self.step.symbols, self.setting)
             self.pairs = self.model.equation()
         except ShapeError:
             raise UnsupportedError("the sizes of its matrices do not fit") from None
@@ -41,6 +44,11 @@ class Trial:
             raise UnsupportedError("part of it has no real value") from None
         self.assumed = [each for each in self.model.assumed if isinstance(each, Basic)]
         self.screen = Screen(self.pairs, [*self.model.stated, *self.assumed])
+
+    def _relevant(self) -> list[Node]:
+        rules = self.setting.rules
+        present = letters_of(*self.sides, *(side for r in rules for side in (r.left, r.right)))
+        return [each for each in self.conditions if letters_of(each) <= present]
 
     def varied(self, **changes: object) -> "Trial":
         return replace(self, setting=replace(self.setting, **changes))  # type: ignore[arg-type]
@@ -72,6 +80,25 @@ class Trial:
             assumed += [s > 0 for s in ordered if not stated or not holds(s <= 0, stated)]
         is_new = (each for each in dict.fromkeys(assumed) if not stated or not holds(each, stated))
         return stated, list(is_new)
+
+    @cached_property
+    def is_bridged(self) -> bool:
+        """Whether the chain holds with the right side left out, which is then the odd one."""
+        across = self._between(self.step.sides[0], self.step.next_side)
+        return across is not None and (across.screen.look is Look.AGREES or across.is_rounded)
+
+    def _between(self, left: Node | None, right: Node | None) -> "Trial | None":
+        """Two other sides of the chain, as written, in the same reading and model."""
+        if left is None or right is None:
+            return None
+        try:
+            return replace(self, sides=meant((left, right), self.step.symbols, self.choices))
+        except (UnreadError, UnsupportedError):
+            return None
+
+    @property
+    def is_rounded(self) -> bool:
+        return self.rounding is not None and self.rounding <= _ROUNDED
 
     @cached_property
     def rounding(self) -> float | None:
@@ -108,8 +135,9 @@ class Trial:
         decimals = {text for text in self.model.decimals if "." in text}
         loose = set(filter(_looks_rounded, decimals))
         loose |= decimals & (right - left)
-        is_computed = self.step.entry.step > 2 or _literal(self.sides[0]) is not None
-        loose |= {t for t in decimals & (left - right) if is_computed or t in self.step.rounded}
+        short = (decimals & (left - right)) - loose
+        is_result = _literal(self.sides[0]) is not None
+        loose |= short if is_result else short & (self.step.rounded | self._just_rounded(short))
         is_inexact = bool(decimals) or any(
             "percent" in (n.text for n in walk(s)) for s in self.sides
         )
@@ -123,6 +151,16 @@ class Trial:
         if is_inexact and not has(self.sides[1], "atom"):
             loose |= {text for text in right - left if len(text.rstrip("0")) >= 3}
         return loose
+
+    def _just_rounded(self, decimals: set[str]) -> set[str]:
+        """Those that the step before brought in, unless it was exact."""
+        previous = self.step.previous_side
+        if previous is None or not decimals or self.step.entry.step < 3:
+            return set()
+        before = self._between(previous, self.step.sides[0])
+        if before is not None and before.screen.look is Look.AGREES:
+            return set()
+        return decimals - {node.text for node in walk(previous)}
 
 
 def _looks_rounded(decimal: str) -> bool:

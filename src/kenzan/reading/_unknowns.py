@@ -1,6 +1,8 @@
 """Terms with no known value: symbols, and unknown functions at their arguments."""
 
+import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -37,7 +39,9 @@ class Unknowns:
         return self._term(Application(skeleton, arguments, (0,) * len(arguments)), name)
 
     def _term(self, application: Application, name: Callable[[], str] | None = None) -> Symbol:
-        application = application._replace(arguments=tuple(map(_canonical, application.arguments)))
+        if application not in self._symbols:
+            arguments = tuple(map(_canonical, application.arguments))
+            application = application._replace(arguments=arguments)
         if application not in self._symbols:
             text = name() if name else _name(application)
             while text in self._names:
@@ -47,6 +51,11 @@ class Unknowns:
             self._symbols[application] = symbol
             self.applications[symbol] = application
         return self._symbols[application]
+
+    def is_applied(self, symbol: Symbol) -> bool:
+        """Whether it is an unknown function or operator at some arguments, and no mere symbol."""
+        skeleton = self.applications[symbol].skeleton
+        return "#" in re.sub(r"[_^]\{[^{}]*\}", "", skeleton)
 
     def derived(self, symbol: Symbol, times: int) -> Symbol:
         """An unknown function's derivative in its last argument."""
@@ -88,6 +97,7 @@ class Unknowns:
         return total
 
 
+@lru_cache(maxsize=1 << 12)
 def _canonical(argument: Expr) -> Expr:
     if argument.is_Atom or argument.is_Matrix or sympy.count_ops(argument) > _LARGEST_EXPANDED:
         return argument
@@ -97,6 +107,7 @@ def _canonical(argument: Expr) -> Expr:
     return sympy.expand(argument) if is_tame else argument
 
 
+@lru_cache(maxsize=1 << 12)
 def _name(application: Application) -> str:
     texts = [
         a.name if a.is_Symbol else "·" if a.is_Matrix else str(a) for a in application.arguments

@@ -1,0 +1,147 @@
+"""The verdict on a step that held in no reading: an error, or only not understood."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from kenzan.reading import _accusation as accusation
+from kenzan.reading._cues import Cue
+from kenzan.reading._evidence import ask_engine, refuted, repair_of
+from kenzan.reading._mends import Mend, mends
+from kenzan.reading._model import Rule
+from kenzan.reading._results import CheckedStep, StepVerdict
+from kenzan.reading._slips import excuse
+from kenzan.reading._steps import Step
+from kenzan.reading._tree import UNKNOWN, has
+from kenzan.reading._trials import Trial
+from kenzan.verdicts import Verdict
+
+ASSUME = "state the relation or the domain in a comment, such as `kenzan: assume q = 1 - p`"
+SOMETIMES = "it holds only for some values of its symbols"
+_IDENTITY = "if it is meant for all values, put the comment `kenzan: identity` before it"
+_MOST_SEARCHES = 4
+_MOST_MENDS = 4
+
+
+@dataclass
+class Failures:
+    """How a step failed."""
+
+    step: Step
+    rules: list[Rule] = field(default_factory=list)
+    """All that were available to it."""
+    firm: list[Trial] = field(default_factory=list)
+    """In the likeliest reading, by relations that surely apply."""
+    loose: list[Trial] = field(default_factory=list)
+    """In other readings, or by other relations. Only an edit that mends one makes it count."""
+    obstacle: str = ""
+    """Why the likeliest reading has no value."""
+    doubt: str = ""
+    """A way in which it does hold, but too unlikely a way to confirm it."""
+    holds_for_numbers: bool = False
+
+    def undecided(self, reason: str, hint: str = "") -> CheckedStep:
+        return replace(self.step.entry, evidence=reason, hint=hint)
+
+    def verdicts(self) -> Iterator[CheckedStep]:
+        """Each is better founded than the one before, and stands if time runs out."""
+        if not self.firm and not self.loose:
+            yield self.undecided(self.obstacle or "no reading of it has a value")
+            return
+        # A counterexample should obey as many of the document's definitions as it can.
+        firm, loose = (sorted(trials, key=_distance) for trials in (self.firm, self.loose))
+        if reason := self._excuse(firm or loose):
+            yield self.undecided(reason)
+            return
+        plain = next(filter(self._is_plain_error, firm), None)
+        if plain and not self.doubt and not self.obstacle:
+            yield (entry := self._accused(plain, None))
+            if entry.verdict is StepVerdict.REFUTED and (mend := next(mends(plain), None)):
+                yield replace(entry, repair=repair_of(plain, mend))
+            return
+        yield (entry := self._unexplained())
+        searched: dict[tuple[object, ...], Trial] = {}
+        for trial in (*firm[:_MOST_SEARCHES], *loose):
+            searched.setdefault(tuple(trial.pairs), trial)
+        for trial in sorted(searched.values(), key=_unshared)[:_MOST_SEARCHES]:
+            found = list(islice(mends(trial), _MOST_MENDS if trial.unshared else 1))
+            for mend in found:
+                if reason := excuse(trial, mend):
+                    edit = repair_of(trial, mend).description
+                    note = f"one edit makes it an identity ({edit}), but {reason}"
+                    yield replace(entry, evidence=f"{entry.evidence}; {note}")
+                    return
+            if found:
+                yield self._accused(trial, found[0])
+                return
+
+    def _excuse(self, failures: list[Trial]) -> str:
+        step, first, nearest = self.step, (self.firm or self.loose)[0], failures[:3]
+        if step.relation == r"\approx":
+            return "it is an approximation"
+        if step.is_asserted:
+            return ""
+        if Cue.UNTRUE in step.cues:
+            return "the text does not present it as true"
+        if Cue.APPROXIMATE in step.cues and any(map(accusation.is_close, nearest)):
+            return "the text presents it as an approximation"
+        if accusation.has_order_term(first.sides):
+            return "it has an order term"
+        if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):
+            return "i may be the imaginary unit, or I an identity matrix"
+        if "±" in first.model.lengths:
+            return "its ± signs may not be meant to match"
+        if accusation.is_change_of_unit(first):
+            return "it may change units"
+        if accusation.is_running_total(first):
+            return "its right side goes on calculating with the value of its left"
+        if any(map(accusation.holds_if_normalised, nearest)):
+            return "it holds if some of its symbols sum to one, or to zero"
+        if any(map(accusation.holds_unconditionally, nearest)):
+            return "it holds for positive values, and an earlier condition may not apply here"
+        if not step.is_for_all and any(map(accusation.holds_for_some_signs, nearest)):
+            return SOMETIMES
+        return step.doubt
+
+    def _is_plain_error(self, trial: Trial) -> bool:
+        if self.step.is_asserted:
+            is_known = not any(has(side, *UNKNOWN) for side in trial.sides)
+            return is_known and not trial.model.has_stand_ins
+        if accusation.is_arithmetic(trial):
+            return True
+        is_stated = accusation.is_stated_as_true(trial)
+        return is_stated and accusation.is_self_contained(trial, self.rules)
+
+    def _accused(self, trial: Trial, mend: Mend | None) -> CheckedStep:
+        judgement = ask_engine(trial, not self.step.is_for_all)
+        if judgement.verdict is not Verdict.REFUTED:
+            return self.undecided("it fails, but no counterexample was certified")
+        return replace(refuted(trial, judgement), repair=mend and repair_of(trial, mend))
+
+    def _unexplained(self) -> CheckedStep:
+        if self.doubt:
+            return self.undecided(self.doubt, ASSUME)
+        if self.obstacle or not self.firm:
+            return self.undecided(self.obstacle or "no reading of it has a value")
+        first, entry = self.firm[0], self.step.entry
+        if self.holds_for_numbers:
+            hint = "if some are numbers, say so in a comment, such as `kenzan: variable A`"
+            return self.undecided("it would hold if its matrices were numbers", hint)
+        if first.sides[0].kind == "call" and entry.step == 1:
+            return replace(entry, verdict=StepVerdict.DEFINITION, evidence="it is a naming")
+        if not accusation.is_stated_as_true(first):
+            return self.undecided("it is no identity, and is taken as an equation", _IDENTITY)
+        unshared = sorted(s.name for s in first.unshared if "@" not in s.name)[:4]
+        about = f" for {', '.join(unshared)}" if unshared else " among its symbols"
+        hint = (
+            f"state it in a comment: `kenzan: assume {unshared[0]} = ...`" if unshared else ASSUME
+        )
+        return self.undecided(f"it needs a relation{about} that was not found", hint)
+
+
+def _unshared(trial: Trial) -> int:
+    return len(trial.unshared)
+
+
+def _distance(trial: Trial) -> tuple[int, int]:
+    return len(trial.unshared), len(trial.setting.rules)

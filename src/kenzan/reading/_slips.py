@@ -1,0 +1,267 @@
+"""Whether the edit that would make a step true shows a slip, or only undoes a relation.
+
+A step that one edit turns into an identity is a slip or the use of something that the reader has
+not seen, such as E[X] = μ. Each function here knows one family of such things.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import pairwise
+
+from kenzan.reading._cues import Cue
+from kenzan.reading._mends import Mend, open_ended
+from kenzan.reading._rules import is_special_case, letters_of
+from kenzan.reading._shapes import involves_arrays
+from kenzan.reading._symbols import is_capital
+from kenzan.reading._tree import NAMED, OPERATIONS, UNKNOWN, Node, has, make, walk
+from kenzan.reading._trials import Trial
+
+_SMALLEST_STEP = 5
+_SMALLEST_EQUATION = 7
+_NO_COINCIDENCE = 9  # symbols and numbers in a step that one edit turns into an identity
+
+
+def excuse(trial: Trial, mend: Mend) -> str:
+    """Why the step may be right although the edit makes it an identity, if there is a reason."""
+    if trial.setting.is_formal and _ends(mend.edit.whole) != _ends(trial.sides[mend.side]):
+        return "an integral was not carried out"
+    if reason := _by_constraint(trial, mend) or _by_matrices(trial, mend):
+        return reason
+    if trial.is_bridged:
+        return ""
+    return (
+        _as_equation(trial, mend)
+        or _by_words(trial, mend)
+        or _by_expectation(trial, mend)
+        or _by_property(trial, mend)
+        or _by_substitution(trial, mend)
+        or _by_unit_factor(trial, mend)
+    )
+
+
+def letter(node: Node) -> str:
+    """A symbol without its font, accent, scripts and case."""
+    return re.sub(r"\\(math\w+|hat|tilde|bar|vec|dot|var)|[{}\\]|[_^'].*", "", node.text).lower()
+
+
+def _as_equation(trial: Trial, mend: Mend) -> str:
+    step, size = trial.step, sum(map(_size, trial.sides))
+    is_first, is_announced = step.entry.step == 1, Cue.IDENTITY in step.cues
+    is_operation = any(has(side, *OPERATIONS) for side in trial.sides)
+    if any(side.kind in NAMED for side in trial.sides) and is_first and not is_operation:
+        return "it may be a naming"
+    if any(is_special_case(rule) and not rule.fact.is_near for rule in trial.model.used):
+        return "an earlier special case may not apply here"
+    is_doubted = bool(step.cues & (Cue.EQUATION | Cue.BALANCE)) and not is_announced
+    if is_first and not is_announced and not is_operation:
+        least = _NO_COINCIDENCE if is_doubted else _SMALLEST_EQUATION
+    else:
+        least = _SMALLEST_STEP * (is_doubted or any(s.kind in NAMED for s in trial.sides))
+    if Cue.EQUATION in step.cues and not is_announced and step.entry.steps <= 2:
+        least = _NO_COINCIDENCE
+    if _is_idle(mend.sides):
+        return "that change is all that the step does"
+    return "it may be an equation" if size < least else ""
+
+
+def _by_words(trial: Trial, mend: Mend) -> str:
+    cues, kind = trial.step.cues, mend.edit.kind
+    if Cue.ZERO_OR_ONE in cues and kind in ("exponent", "factor"):
+        return "a symbol may take only the values 0 and 1"
+    if Cue.APPROXIMATE in cues and kind in ("bracket", "factor"):
+        return "it may be an approximation"
+    return ""
+
+
+def _by_constraint(trial: Trial, mend: Mend) -> str:
+    """A sum that the document sets to zero takes any coefficient."""
+    side = trial.sides[mend.side]
+    kept = set(_terms(mend.edit.whole))
+    changed = [term for term in _terms(side) if term not in kept]
+    sums = [node for term in changed for node in walk(term) if node.kind == "sum"]
+    if trial.step.constrained & {letter(Node("atom", name)) for name in letters_of(*sums)}:
+        return "a stated constraint may make that term zero"
+    return ""
+
+
+def _by_matrices(trial: Trial, mend: Mend) -> str:
+    edit, symbols = mend.edit, trial.step.symbols
+    if not trial.model.matrices:
+        return ""
+    if _is_exchange(mend):
+        return "the two may commute"
+    changed = _changed_factors(mend)
+    if edit.kind != "sign" and _shows_size(trial) and _may_be_size(trial, mend):
+        return "a letter may be the size of a matrix"
+    if _means(edit.whole) != _means(trial.sides[mend.side]) and not _is_kept(_means, mend):
+        return "an expectation of matrices is not known to be linear"
+    if edit.kind not in ("exponent", "factor"):
+        return ""
+    is_repeated = edit.kind == "factor" and any(
+        a in (b, make("transposed", b)) or b == make("transposed", a)
+        for tree in (*trial.sides, edit.whole)
+        for node in walk(tree)
+        if node.kind == "mul"
+        for a, b in pairwise(node.args)
+        if (not changed or {a, b} & changed) and involves_arrays([a], symbols) and is_capital(a)
+    )
+    is_raised = any(n.kind == "pow" and involves_arrays([n], symbols) for n in changed)
+    if is_repeated or (is_raised and edit.kind == "exponent" and not _is_kept(_inverses, mend)):
+        return "a matrix may be idempotent, or its own inverse"
+    return ""
+
+
+def _by_expectation(trial: Trial, mend: Mend) -> str:
+    if any(symbol.name.startswith("∂(") for symbol in trial.unshared):
+        return "a derivative may be zero"
+    if _means(mend.edit.whole) == _means(trial.sides[mend.side]):
+        return ""
+    return "" if all(map(_means, trial.sides)) else "an expectation may have been evaluated"
+
+
+def _by_property(trial: Trial, mend: Mend) -> str:
+    """As f(-x) = f(x) and Cov(X, Y) = Cov(Y, X) are properties of their functions."""
+    edit = mend.edit
+    if _is_swap(mend) and edit.old.kind != "atom":
+        return ""
+    if Counter(_applications(edit.whole)) == Counter(_applications(trial.sides[mend.side])):
+        return ""
+    if edit.kind == "factor" and any(has(f, "call", "opaque") for f in _changed_factors(mend)):
+        return ""
+    reason = "it may use a property of an unknown function"
+    if _is_idle(mend.sides, commutes=True) or _is_exchange(mend):
+        return reason
+    if (
+        edit.kind == "sign"
+        and edit.old.kind != "add"
+        and _is_argument(edit.old, trial.sides[mend.side])
+    ):
+        return reason
+    is_alike = _is_swap(mend) and is_capital(edit.old) and is_capital(edit.new)
+    return reason if is_alike else ""
+
+
+def _by_substitution(trial: Trial, mend: Mend) -> str:
+    old, new = mend.edit.old, mend.edit.new
+    if _is_exchange(mend):
+        return "its symbols may be interchangeable" * bool(trial.unshared)
+    if not _is_swap(mend):
+        return ""
+    reason = "the two may be equal"
+    if old.kind != "atom" or new.kind != "atom":
+        return reason
+    if letter(old) == letter(new) and "bar" in old.text + new.text:
+        return reason  # within a sum, the data and their mean are often interchangeable
+    counts = [Counter(walk(side)) for side in trial.sides]
+    if all(count[old] and count[new] for count in counts):
+        return ""
+    is_renamed = any(counts[0][each] + counts[1][each] == 1 for each in (old, new))
+    is_fresh = counts[mend.side][old] == 1 and not counts[1 - mend.side][old] and mend.side
+    is_fresh = is_fresh or (not mend.side and counts[1][new] == 1 and not counts[0][new])
+    if is_fresh or (is_renamed and letter(old) == letter(new)):
+        return reason
+    is_plain = _is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
+    return reason if is_plain else ""
+
+
+def _by_unit_factor(trial: Trial, mend: Mend) -> str:
+    if mend.edit.kind != "factor":
+        return ""
+    changed = _changed_factors(mend)
+    reason = "that factor may be one"
+    if any(map(_may_be_one, changed)):
+        return reason
+    if not trial.unshared:
+        return ""
+    if any(has(factor, *UNKNOWN) for factor in changed):
+        return reason
+    is_plain = _is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
+    return reason if is_plain else ""
+
+
+def _is_idle(sides: tuple[Node, ...], *, commutes: bool = False) -> bool:
+    """Whether the mended step would say nothing, so that the edit is all that the step does."""
+    left, right = (_sorted(side, commutes) for side in sides)
+    return left == right
+
+
+def _sorted(node: Node, commutes: bool) -> Node:
+    parts = [_sorted(part, commutes) for part in node.args]
+    if node.kind in ("add", "mul"):
+        parts = [p for part in parts for p in (part.args if part.kind == node.kind else (part,))]
+        parts = sorted(parts) if commutes else parts
+    return node.with_args(*parts)
+
+
+def _size(node: Node) -> int:
+    is_leaf = node.kind in ("atom", "number", "constant", "call", "opaque")
+    return 1 if is_leaf else sum(map(_size, node.args))
+
+
+def _is_swap(mend: Mend) -> bool:
+    return mend.edit.kind == "symbol" and not _is_exchange(mend)
+
+
+def _is_exchange(mend: Mend) -> bool:
+    """Whether two symbols change places throughout a side."""
+    old, new = mend.edit.old, mend.edit.new
+    is_within = old.kind != "atom" and old[:2] == new[:2] and new == mend.edit.whole
+    return mend.edit.kind == "symbol" and (old.kind not in NAMED or is_within)
+
+
+def _is_argument(part: Node, tree: Node) -> bool:
+    return any(node.kind == "call" and part in node.args[1:] for node in walk(tree))
+
+
+def _is_kept(select: Callable[[Node], list[Node]], mend: Mend) -> bool:
+    """Whether the mended side has just the parts of this kind that the other side has."""
+    left, right = (set(select(side)) for side in mend.sides)
+    return left == right
+
+
+def _shows_size(trial: Trial) -> bool:
+    trees = (*trial.sides, *(rule.right for rule in trial.model.used))
+    nodes = (node for tree in trees for node in walk(tree))
+    return any(node.kind == "abs" or node.text in ("tr", "det") for node in nodes)
+
+
+def _may_be_size(trial: Trial, mend: Mend) -> bool:
+    letters = {
+        node for node in walk(make("add", mend.edit.old, mend.edit.new)) if node.kind == "atom"
+    }
+    return bool(trial.unshared) or any(node.text in tuple("nmpkdvNT") for node in letters)
+
+
+def _ends(tree: Node) -> list[tuple[Node, ...]]:
+    return [node.args[1:-1] for node in open_ended(tree)]
+
+
+def _means(tree: Node) -> list[Node]:
+    return [node for node in walk(tree) if node.kind == "expectation"]
+
+
+def _inverses(tree: Node) -> list[Node]:
+    return [node for node in walk(tree) if node.kind == "pow"]
+
+
+def _applications(tree: Node) -> list[Node]:
+    return [node for node in walk(tree) if node.kind in ("call", "opaque")]
+
+
+def _terms(node: Node) -> list[Node]:
+    return [t for part in node.args for t in _terms(part)] if node.kind == "add" else [node]
+
+
+def _changed_factors(mend: Mend) -> set[Node]:
+    return _factors(mend.edit.old) ^ _factors(mend.edit.new)
+
+
+def _factors(node: Node) -> set[Node]:
+    return set().union(*map(_factors, node.args)) if node.kind in ("mul", "div") else {node}
+
+
+def _may_be_one(factor: Node) -> bool:
+    """As a total probability is, or a sum of shares such as p + q."""
+    is_shares = factor.kind == "add" and not has(factor, "number", "neg")
+    return is_shares or factor.kind in ("sum", "integral")
