@@ -21,9 +21,9 @@ _BITS_PER_DIGIT = math.log2(10)
 
 def checked_digits(digits: Any, limit: int = MAX_DIGITS) -> int:
     """`digits` as an int, or `InputError` if it is not a count from 1 to `limit`."""
-    is_integer = type(digits) is int or (
-        isinstance(digits, numbers.Integral) and not isinstance(digits, bool)
-    )
+    if type(digits) is int and 1 <= digits <= limit:
+        return digits
+    is_integer = isinstance(digits, numbers.Integral) and not isinstance(digits, bool)
     if not is_integer or not 1 <= digits <= limit:
         raise InputError(f"digits must be an integer from 1 to {limit:,}")
     return int(digits)

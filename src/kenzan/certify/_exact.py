@@ -46,10 +46,9 @@ def plain_decimal(text: str) -> fmpq | None:
     """A short decimal with no exponent, as most arguments are, or else None."""
     whole, _, fraction = text.partition(".")
     figures = whole + fraction
-    if len(figures) < _SHORT and figures.isascii():
-        is_negative = whole and whole[0] == "-"
-        if (figures[1:] if is_negative else figures).isdecimal():
-            return fmpq(int(figures), _POWERS_OF_TEN[len(fraction)])
+    is_whole = figures.isdecimal() or (whole[:1] == "-" and figures[1:].isdecimal())
+    if is_whole and len(figures) < _SHORT and figures.isascii():
+        return fmpq(int(figures), _POWERS_OF_TEN[len(fraction)])
     return None
 
 

@@ -12,7 +12,7 @@ from flint import arb, fmpq, fmpz
 from kenzan.certify._precision import UndecidedError
 from kenzan.errors import PrecisionError
 
-_LOG10_OF_2 = 301029995663981195213738894724493026768  # times 10**39
+_LOG10_OF_2 = 102435199438739363750012109250103232700  # times 2**128
 _MAX_EXPONENT = (decimal.MAX_EMAX + 1) // 10
 _MAX_EXACT_SHIFT = 1 << 17
 _ZERO, _HALF, _TEN = arb(0), arb(0.5), arb(10)
@@ -27,7 +27,7 @@ def to_decimal(mantissa: int, places: int) -> Decimal:
 
 
 @lru_cache(maxsize=256)
-def power_of_ten(exponent: int) -> int:
+def _power_of_ten(exponent: int) -> int:
     return int(10**exponent)
 
 
@@ -38,7 +38,7 @@ def _exact_power_of_ten(exponent: int) -> arb:
 
 def _decimal_exponent(binary_exponent: int) -> int:
     """floor(log10(2**binary_exponent))."""
-    return binary_exponent * _LOG10_OF_2 // 10**39
+    return binary_exponent * _LOG10_OF_2 >> 128
 
 
 class Rounding:
@@ -54,7 +54,7 @@ class Rounding:
 
     def __init__(self, digits: int) -> None:
         self.digits = digits
-        self._least, self._most = power_of_ten(digits - 1), power_of_ten(digits)
+        self._least, self._most = _power_of_ten(digits - 1), _power_of_ten(digits)
 
     def infinity(self, x: float) -> Any:
         return Decimal(str(x))
@@ -66,9 +66,9 @@ class Rounding:
         places = self.digits - 1 - _decimal_exponent(top.bit_length() - bottom.bit_length() - 1)
         size = abs(top)
         if places >= 0:
-            size *= power_of_ten(places)
+            size *= _power_of_ten(places)
         else:
-            bottom *= power_of_ten(-places)
+            bottom *= _power_of_ten(-places)
         if size >= bottom * self._most:
             bottom, places = bottom * 10, places - 1
         mantissa, remainder = divmod(size, bottom)

@@ -91,13 +91,13 @@ class Real(Argument):
         self.domain = f"{self._noun} {conditions}".rstrip() + (", or inf" if infinite else "")
 
     def read(self, name: str, given: Any) -> Any:
-        text = repr(given) if type(given) is float else given
-        if type(text) is str:
-            number = plain_decimal(text)
+        kind = type(given)
+        if kind is str or kind is float:
+            number = plain_decimal(given if kind is str else repr(given))
             # Rounding to floats keeps order, so these strict inequalities hold exactly too.
             if number is not None and self._low < float(given) < self._high:
                 return number
-        elif type(given) is not int:
+        elif kind is not int:
             given = _unwrapped(given)
         try:
             number = exact(given)

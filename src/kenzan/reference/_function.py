@@ -99,8 +99,11 @@ class Declaration:
         names = self._value_names
         if len(names) == 1:
             return ((names[0], computed),)
-        if getattr(computed, "_fields", names) != names:
-            computed = [getattr(computed, name) for name in names]
+        fields = getattr(computed, "_fields", None)
+        if fields == names:
+            return zip(names, computed)  # noqa: B905, as `strict` would double its cost
+        if fields:
+            return [(name, getattr(computed, name)) for name in names]
         return zip(names, computed, strict=True)
 
     def signature(self) -> inspect.Signature:

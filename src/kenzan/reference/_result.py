@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import lru_cache
 from html import escape
 from typing import Any, Self
 
 from flint import arb, fmpz
 from mpmath import libmp, mpf
+from mpmath.libmp import MPZ
 
 from kenzan.certify import precision
-from kenzan.certify._rounding import Rounding, power_of_ten, to_decimal
+from kenzan.certify._rounding import Rounding, to_decimal
 
 # Enough to absorb the error of a power of ten with an 18-digit exponent.
 _GUARD_BITS = 96
@@ -36,7 +38,7 @@ class Value(mpf):
             self._mpf_ = libmp.fninf if decimal.is_signed() else libmp.finf
         else:
             sign, figures, exponent = decimal.as_tuple()
-            self._mpf_ = _binary(int(Decimal((sign, figures, 0))), -int(exponent))
+            self._mpf_ = _value(int(Decimal((sign, figures, 0))), -int(exponent))._mpf_
         return self
 
     @property
@@ -56,20 +58,31 @@ class Value(mpf):
         return Value, (self._decimal,)
 
 
-def _binary(mantissa: int, places: int) -> tuple[Any, ...]:
-    """mantissa / 10**places as mpmath holds it, to well beyond the last digit."""
-    if not (mantissa and 0 <= places < _MOST_PLACES):
+def _value(mantissa: int, places: int) -> Value:
+    """mantissa / 10**places. mpmath holds it to well beyond the last digit."""
+    value = object.__new__(Value)
+    value._decimal = to_decimal(mantissa, places)
+    if mantissa and 0 <= places < _MOST_PLACES:
+        # Integers are several times quicker than flint here.
+        divisor, shift = _scale(places)
+        size = (abs(mantissa) << shift) // divisor
+        zeros = (size & -size).bit_length() - 1
+        size >>= zeros
+        sign = 1 if mantissa < 0 else 0
+        value._mpf_ = sign, MPZ(size), zeros - shift - places, size.bit_length()
+    else:
         with precision(mantissa.bit_length() + _GUARD_BITS):
             scale = arb(10) ** abs(places)
             size, exponent = (mantissa / scale if places > 0 else mantissa * scale).mid().man_exp()
-        return libmp.from_man_exp(int(size), int(exponent))
-    # Integers are several times quicker than flint here.
-    divisor = power_of_ten(places)
-    shift = divisor.bit_length() + _GUARD_BITS
-    size = (abs(mantissa) << shift) // divisor
-    zeros = (size & -size).bit_length() - 1
-    size >>= zeros
-    return 1 if mantissa < 0 else 0, libmp.MPZ(size), zeros - shift, size.bit_length()
+        value._mpf_ = libmp.from_man_exp(int(size), int(exponent))
+    return value
+
+
+@lru_cache(maxsize=256)
+def _scale(places: int) -> tuple[int, int]:
+    """The odd part of 10**places, and a shift that keeps a quotient by it accurate."""
+    divisor = 5**places
+    return divisor, divisor.bit_length() + _GUARD_BITS
 
 
 class ValueRounding(Rounding):
@@ -77,12 +90,7 @@ class ValueRounding(Rounding):
 
     __slots__ = ()
 
-    @staticmethod
-    def build(mantissa: int, places: int) -> Value:
-        value = object.__new__(Value)
-        value._decimal = to_decimal(mantissa, places)
-        value._mpf_ = _binary(mantissa, places)
-        return value
+    build = staticmethod(_value)
 
     def infinity(self, x: float) -> Value:
         return Value(super().infinity(x))

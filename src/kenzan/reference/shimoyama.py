@@ -45,6 +45,7 @@ _Claims = Annotated[Any, Integer("the number of claims", at_least=1, at_most=10_
 # A series of n terms costs n times as much for each bit, so it stops sooner.
 _by_series = costly(extra_bits=2048)
 _BITS_PER_DOUBLING = 6
+_ZERO = fmpq(0)
 
 
 @reference_function({"probability": "ψ(u), the probability that the surplus ever turns negative"})
@@ -74,7 +75,7 @@ def optimal_barrier(*, theta: _Loading, lam: _Rate, delta: _Interest, alpha: _Si
     >>> optimal_barrier(theta="30%", lam=1, delta="1%", digits=10)
     Result(barrier=13.82124200)
     """
-    if delta == 0:
+    if not delta:
         raise NoSolutionError("with delta = 0 a higher barrier always pays more, so none is best")
     rates = derived.roots(theta, lam, delta, alpha, ctx=BALLS)
     return derived.optimal_barrier(*rates, theta, lam, delta, alpha, ctx=BALLS)
@@ -90,11 +91,11 @@ def dividends_until_ruin(
     Result(value=17.23758121)
     """
     if b is INF:
-        if delta == 0:
+        if not delta:
             raise NoSolutionError("with delta = 0, V grows without bound as b tends to inf")
-        return fmpq(0)
+        return _ZERO
     excess, u = _split(u, b)
-    if b == 0:
+    if not b:
         return excess + derived.dividends_at_zero_barrier(theta, lam, delta, alpha, ctx=BALLS)
     rates = derived.roots(theta, lam, delta, alpha, ctx=BALLS)
     return excess + derived.dividends_until_ruin(u, b, *rates, theta, lam, delta, alpha, ctx=BALLS)
@@ -109,10 +110,10 @@ def dividends_without_ruin(
     >>> dividends_without_ruin(u=5, b=10, theta="30%", lam=1, delta="1%", digits=10)
     Result(value=28.30679006)
     """
-    if delta == 0:
+    if not delta:
         raise NoSolutionError("with delta = 0, W is infinite; dividends_by_claim is finite")
     if b is INF:
-        return fmpq(0)
+        return _ZERO
     excess, u = _split(u, b)
     rho = derived.roots(theta, lam, delta, 1, ctx=BALLS).rho
     return excess + derived.dividends_without_ruin(u, b, rho, ctx=BALLS)
@@ -128,7 +129,7 @@ def dividend_term(
     Result(value=1.250000000)
     """
     if b is INF:
-        return fmpq(0)
+        return _ZERO
     excess, u = _split(u, b)
     term = _dividends(_weights(n, theta, lam, delta, summed=False), u, b, theta, lam, delta)
     return excess + term if n == 1 else term
@@ -240,7 +241,7 @@ def standard_deviation_loading(
 
 def _split(u: Any, b: Any) -> tuple[Any, Any]:
     """The excess over a finite barrier, and the surplus that is left."""
-    return max(u - b, fmpq(0)), min(u, b)
+    return (u - b, b) if u > b else (_ZERO, u)
 
 
 def _weight(s: Any, n: int, theta: Any, lam: Any, delta: Any, *, summed: bool) -> Any:
@@ -278,7 +279,7 @@ def _dividends(weights: list[Any], u: Any, b: Any, theta: Any, lam: Any, delta: 
 
 def _dividends_by_claim(n: int, u: Any, b: Any, theta: Any, lam: Any, delta: Any) -> Any:
     if b is INF:
-        return fmpq(0)
+        return _ZERO
     excess, u = _split(u, b)
     return excess + _dividends(_weights(n, theta, lam, delta, summed=True), u, b, theta, lam, delta)
 
