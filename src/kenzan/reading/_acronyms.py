@@ -38,6 +38,7 @@ def join_names(passages: list[Passage]) -> None:
     alone: set[str] = set()
     runs: set[str] = set()
     defined: set[str] = set()
+    called: set[str] = set()
     for passage in passages:
         for found in _RUN.finditer(passage.tex):
             run = found["run"] or found["one"] or ""
@@ -48,6 +49,7 @@ def join_names(passages: list[Passage]) -> None:
             before = passage.tex[max(found.start() - 40, 0) : found.start()]
             if _IS_DEFINED.match(passage.tex, found.end()) and _ROW_START.search(before):
                 defined.add(run)
+                called.update([run] if passage.tex.startswith("(", found.end()) else [])
     uses = Counter(letter for run in runs - _USUAL if run.isupper() for letter in set(run))
 
     def is_name(run: str) -> bool:
@@ -55,6 +57,8 @@ def join_names(passages: list[Passage]) -> None:
         if run in _USUAL:
             return len(run) > 2 or (bool(unused) and run[::-1] not in runs)
         if run.isupper():  # or a product of matrices, whose letters recur in other runs
+            if run in defined and run in called and len(run) > 2:
+                return True
             return run in defined and {uses[letter] for letter in unused} == {1}
         return len(run) > 5 or len(unused) > 1 or (run in defined and bool(unused))
 

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 _SENTENCE_END = re.compile(r"(?<!i\.e)(?<!e\.g)(?<!s\.t)(?<![eE]q)[.?!](?=\s)|[。．]")
 _LINK_TARGET = re.compile(r"\]\([^()\s]*\)")
 _REMEMBERED = 400
+_LONGEST_JOINED = 5_000
+_OPEN_START = re.compile(r"(?:[\s&]|\\q?quad)*+(?:\+|\\times\b|\\cdot\b|-(?![^=<>]*+[=<>]))")
+_OPEN_END = re.compile(r"(?:(?<![\^_])[-+]|\\times|\\cdot)\s*$")
 _DIRECTIVE = re.compile(r"\s*%*\s*kenzan:\s*(.*)", re.DOTALL)
 
 
@@ -57,6 +60,10 @@ class Document:
         self._recent = ""
 
     def add_formula(self, passage: Passage) -> None:
+        if self.passages and _is_cut_from(self.passages[-1], passage):
+            self.passages[-1].tex += rf" \\ {passage.tex}"
+            self.passages[-1].end_line, self.passages[-1].after = passage.end_line, ""
+            return
         sentences = _SENTENCE_END.split(self._recent)
         passage.before = " ".join(sentences[-1].split())
         if passage.is_display and not passage.before and len(sentences) > 1:
@@ -68,3 +75,14 @@ class Document:
     def add_comment(self, file: str, line: int, text: str) -> None:
         if found := _DIRECTIVE.match(text):
             self.directives.append(Directive(file, line, found[1].strip()))
+
+
+def _is_cut_from(first: Passage, second: Passage) -> bool:
+    """Whether a page or a column broke one formula in two, at an operation."""
+    is_adjacent = first.file == second.file and first.section == second.section
+    if not (is_adjacent and first.is_display and second.is_display) or first.after.strip():
+        return False
+    is_small = len(first.tex) + len(second.tex) < _LONGEST_JOINED
+    is_cut = _OPEN_START.match(second.tex) or _OPEN_END.search(first.tex[-20:])
+    is_ended = re.search(r"(?<!\\right)(?<!\\)[.,]\s*$", first.tex[-20:])
+    return is_small and bool(is_cut) and not (is_ended or first.fault or second.fault)

@@ -179,7 +179,7 @@ class _Parser:
             end = closing_brace(self._stream, self._place)
             inside = self._stream[self._place + 1 : end]
             follows = self._stream[end + 1 : end + 2]
-            is_base = follows in (["^"], ["_"], ["'"]) and not _ends_in_a_base(inside)
+            is_base = follows in (["^"], ["_"], ["'"]) and not _ends_in_a_base(inside, follows[0])
             if is_base or r"\over" in inside or r"\choose" in inside:
                 return
             if inside[:1] in (["_"], ["^"]):
@@ -397,12 +397,13 @@ def _with_angle(script: list[str]) -> list[str]:
     return [*script[:place], r"\angl", "{", *term, "}", *comma, *rest]
 
 
-def _ends_in_a_base(braced: list[str]) -> bool:
+def _ends_in_a_base(braced: list[str], script: str) -> bool:
     """Whether a script after braces belongs to their last symbol, as in `{500e}^{-x}`."""
     if len(braced) < 2 or braced[-1] in words.OPERATORS:
         return bool(braced) and braced[-1] in words.OPERATORS
     is_product = braced[-2] in ("}", ")") or (is_number(braced[-2]) and len(braced[-2]) > 1)
-    return is_product and _is_name(braced[-1]) and braced[0] != r"\frac"
+    is_term = braced[-2] in words.SIGNS and (script == "_" or braced[-1] == "e")
+    return (is_product or is_term) and _is_name(braced[-1]) and braced[0] != r"\frac"
 
 
 def _is_dotted(script: list[str]) -> bool:

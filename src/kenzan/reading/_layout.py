@@ -154,7 +154,7 @@ def _may_be_one(first: Chain, between: Tokens, second: Chain) -> bool:
     last, start = first.sides[-1][-1], second.sides[0][0]
     said = [_text(token) for token in between if is_word(token)]
     if between == [":"]:
-        return is_number(last) and is_number(start)
+        return is_number(last) and is_number(start) and len(second.sides[0]) == 1
     if between == ["."]:
         return True
     if {*COMMAS, ";", ":", "."}.intersection(between) or (first.relations and second.relations):
@@ -162,7 +162,8 @@ def _may_be_one(first: Chain, between: Tokens, second: Chain) -> bool:
     if not first.relations:
         return bool(said) and said[-1][-1] not in ":,." and not is_word(last)
     if said:
-        return not _REASON.match(said[0]) and (is_number(start) or start in words.SIGNS)
+        is_remark = _REASON.match(said[0]) or (r"\quad" in between and said[0] != "or")
+        return not is_remark and (is_number(start) or start in words.SIGNS)
     return start not in ("(", "[", r"\square")
 
 
@@ -189,7 +190,9 @@ def _is_operand(word: str, before: str, after: str) -> bool:
     text = _text(word).lower().strip(" ,.:")
     if text in words.CONNECTING_WORDS or text.partition(" ")[0] in words.CONNECTING_WORDS:
         return before in INFIX
-    return before in INFIX or (after in INFIX and after != "-") or after in ("_", "^")
+    return (
+        before in INFIX or (after in INFIX and after != "-") or bool({before, after} & {"_", "^"})
+    )
 
 
 def _leads(word: str, after: str) -> bool:

@@ -1,6 +1,7 @@
 """Trees as LaTeX. A tree as written prints to text that parses to the same tree."""
 
 import re
+from functools import lru_cache
 
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._tree import EMPTY, Node
@@ -8,6 +9,7 @@ from kenzan.reading._tree import EMPTY, Node
 _LOOSE = frozenset({"add", "neg", "relation", "list"})
 _REACHING = frozenset({"sum", "prod", "integral", "limit", "derivative"})
 _TIGHT = frozenset({"atom", "constant", "number", "call", "abs", "matrix", "expectation", "dots"})
+_ONLY_MEANT = _REACHING | {"atom", "opaque", "call", "add", "neg", "mul", "div", "pow", "function"}
 _FUNCTIONS = {
     "gamma": r"\Gamma(#)",
     "Phi": r"\Phi(#)",
@@ -29,9 +31,10 @@ _CHARACTERS = {command: character for character, command in words.GREEK.items()}
 }
 
 
+@lru_cache(maxsize=8192)
 def latex(node: Node) -> str:
     """A tree of either kind. One as meant shows each product with a dot and each scope closed."""
-    return _as_written(node) or _as_meant(node)
+    return _as_meant(node) if node.kind in _ONLY_MEANT else _as_written(node) or _as_meant(node)
 
 
 def filled(skeleton: str, parts: list[str]) -> str:

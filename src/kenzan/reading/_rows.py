@@ -141,9 +141,12 @@ def _joined(rows: list[Tokens]) -> list[tuple[Tokens, str]]:
         before, doubt = trimmed(out[-1][0]), out[-1][1]
         is_related = any(token in words.RELATIONS for token in outermost(content))
         is_indented = row[0] in ("&", r"\quad")
+        is_outdented = first == "-" and not is_indented and out[-1][0][0] == r"\quad"
         if before[-1] in INFIX or sum(map(depth_change, before)) > 0:
             is_repeated = before[-1] == first and first in _OPERATIONS
             out[-1] = (before + content[is_repeated:], doubt)
+        elif is_outdented:
+            out.append((row, "a row may continue the one before"))
         elif first in _OPERATIONS and (first != "-" or is_indented or not is_related):
             out[-1] = (before + content, doubt)
         elif first == "-" and "&" not in content:

@@ -50,7 +50,7 @@ _DEEPEST = 40
 TIGHT_COMMA = r"\tight,"
 """A comma between digits with no space: a separator, unless it is a decimal comma."""
 RULED = r"\begin{ruledarray}"
-"""An array with a rule between its columns: a table, unless it is in brackets."""
+"""An array with rules: a table, unless it is in brackets."""
 
 
 def tokens(tex: str) -> list[str]:
@@ -164,6 +164,8 @@ class _Cleaner:
             self._out.append(_upright(token))
         elif token == "}" and self._out[-2:-1] == ["{"] and self._is_braced_relation():
             del self._out[-2]
+        elif token == "{" and self._peek() == "}" and self._is_spacer():
+            self._place += 1
         elif token[0] == "\\":
             self._command(token)
         elif token == "=" and self._out[-1:] in ([":"], [r"\not"], ["="]):
@@ -173,6 +175,11 @@ class _Cleaner:
 
     def _is_braced_relation(self) -> bool:
         return self._out[-1] in words.RELATIONS and self._out[-3:-2] not in (["_"], ["^"], ["}"])
+
+    def _is_spacer(self) -> bool:
+        """Whether empty braces only give a relation its space."""
+        is_base = {"_", "^"} & set(self._raw[self._place : self._place + 3])
+        return bool(self._out) and self._out[-1] in words.RELATIONS and not is_base
 
     def _is_listed(self) -> bool:
         """Whether the commas of a number that stands here part the items of a list."""
@@ -212,7 +219,11 @@ class _Cleaner:
             self._skip("*")
             self._argument()
         elif token in words.TEXTS or token in (r"\intertext", r"\shortintertext"):
-            self._text(self._argument(), is_break=token not in words.TEXTS)
+            text = self._argument()
+            if token == r"\textbf" and len(text) == 1 and len(text[0]) == 1:
+                self._styled(r"\mathbf", text)
+            else:
+                self._text(text, is_break=token not in words.TEXTS)
         elif token in words.UPRIGHT or token in words.FONTS:
             self._skip("*")
             self._styled(token, self._argument())
@@ -232,6 +243,8 @@ class _Cleaner:
             self._out.append(_LABELLED[token])
         elif token in (r"\cup", r"\cap") and self._peek() == "_":
             self._out.append(rf"\big{token[1:]}")
+        elif token == r"\dot" and self._skip(r"\sim"):
+            self._out.append(r"\sim")
         elif token == r"\enclose":
             self._argument()
             self._out.append(r"\angl")
@@ -251,7 +264,7 @@ class _Cleaner:
             if self._skip("["):
                 self._place += 2
             columns = self._argument()
-            if token == r"\begin{array}" and "|" in columns:
+            if token == r"\begin{array}" and ("|" in columns or r"\hline" in self._raw):
                 self._out[-1] = RULED
 
     def _sized(self, size: str) -> None:
@@ -307,8 +320,11 @@ class _Cleaner:
             self._out += ["{", *self._inner(raw), "}"]
 
     def _stacked(self, command: str) -> None:
-        note, base = self._argument(), self._inner(self._argument())
-        if base == ["="]:
+        note, raw = self._argument(), self._argument()
+        base = self._inner(raw)
+        if {r"\underbrace", r"\overbrace"}.intersection(raw[:2]):
+            self._out += base
+        elif base == ["="]:
             text = "".join(note).lower()
             is_definition = ("def" in text and "ref" not in text) or "triangle" in text
             is_plain = "ref" in text or not re.fullmatch(r"[!?d]|\\\w+\{[dl]\}|\\mathcal.*", text)

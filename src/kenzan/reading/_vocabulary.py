@@ -18,7 +18,7 @@ GREEK = _pairs(r"""
     ∂ \partial ∇ \nabla ∞ \infty ∅ \emptyset ℵ \aleph ℘ \wp
 """)
 NAMES = frozenset(GREEK.values()) | _commands(
-    "Pr Re Im imath jmath digamma mho blacktriangle triangle"
+    "Pr Re Im imath jmath digamma beth gimel daleth mho blacktriangle triangle"
 )
 
 UNICODE = GREEK | _pairs(r"""
@@ -50,7 +50,7 @@ SYNONYMS = _pairs(r"""
     \symup \mathrm \symcal \mathcal \symbb \mathbb \mathbfit \mathbf \hdots \dots \dotsi \dots
     \dotso \dots \leadsto \to \rightsquigarrow \to \longmapsto \mapsto \longleftarrow \leftarrow
     \thicksim \sim \thickapprox \approx \varpropto \propto \defeq := \Coloneqq := \* *
-    \smallsetminus \setminus
+    \smallsetminus \setminus \operatornamewithlimits \operatorname
 """)
 
 RELATIONS = frozenset({"=", "<", ">", ":=", "=:", r"\by="}) | _commands("""

@@ -1,0 +1,244 @@
+"""Scripts and primes: indices and labels, or powers, transposes and derivatives."""
+
+import re
+from functools import cached_property
+
+from kenzan.reading import _vocabulary as words
+from kenzan.reading._choices import Choices
+from kenzan.reading._operators import Operators
+from kenzan.reading._printer import latex, plain
+from kenzan.reading._symbols import Role, Symbols, core, is_capital, is_head, is_transpose
+from kenzan.reading._tree import (
+    EMPTY,
+    ZERO,
+    Node,
+    has,
+    letters,
+    make,
+    rewritten,
+    walk,
+)
+from kenzan.reading._units import opaque
+
+ARRAY = Role.MATRIX | Role.VECTOR
+
+
+class Scripts(Operators):
+    def __init__(self, sides: tuple[Node, ...], symbols: Symbols, choices: Choices) -> None:
+        super().__init__(symbols, choices)
+        self._sides = sides
+        self._text = " ".join(map(latex, sides))
+
+    @cached_property
+    def _nearby(self) -> Symbols:
+        """How the step itself uses its symbols."""
+        nearby = Symbols()
+        for side in self._sides:
+            nearby.learn(side)
+        return nearby
+
+    def _combinations(self, node: Node) -> Node | None:
+        """A binomial coefficient that is written with the letter C."""
+        base, below, above = node.args
+        if core(base).text not in ("C", r"\mathrm{C}"):
+            return None
+        if node.kind == "prescripts":
+            if base.kind != "scripts" or base.args[2] != EMPTY or EMPTY not in (below, above):
+                return None
+            sizes = [above if below == EMPTY else below, base.args[1]]
+        elif base.kind == "name" and below.text.isdigit() and above.text.isdigit():
+            sizes = sorted((below, above), key=lambda size: -int(size.text))
+        else:
+            return None
+        likely = node.kind == "prescripts" or int(sizes[1].text) > 2
+        if self.choices.whether("C counts combinations", likely):
+            return Node("function", "binomial", tuple(map(self.of, sizes)))
+        return None
+
+    def _atom(self, node: Node) -> Node:
+        """A symbol whose scripts are all indices or labels."""
+        slots: list[Node] = []
+
+        def index(part: Node) -> Node:
+            if _is_doubled(part) and self.choices.whether(
+                "an index such as 2k is a product", False
+            ):
+                slots.append(self.of(part))
+                return Node("name", "#")
+            if part.text == r"\angl":
+                slots.append(self.of(part.args[0]))
+                return part.with_args(Node("name", "#"))
+            if (
+                part.kind == "list" or (part.kind == "factors" and set(part.text) <= set("~ "))
+            ) and (part.kind == "list" or not has(part, "group")):
+                separators = " ".join("," for _ in part.args[1:])
+                return Node("list", separators, tuple(map(index, part.args)))
+            if part == EMPTY or part.kind in ("mark", "label"):
+                return part
+            if part.kind == "group" and part.text == "( )":
+                return part.with_args(index(part.args[0]))
+            is_plain = not has(part, "factors", "relation", "mark", "label", "group", "accent")
+            is_plain |= part.text == "/" and all(each.kind == "number" for each in part.args)
+            slots.append(self.of(part) if is_plain and part.kind != "name" else _letter(part))
+            return Node("name", "#")
+
+        def skeleton(part: Node) -> Node:
+            if part.kind == "scripts":
+                return part.with_args(skeleton(part.args[0]), *map(index, part.args[1:]))
+            if part.kind == "prescripts":
+                scripts = tuple(map(index, part.args[1:]))
+                return part.with_args(skeleton(part.args[0]), *scripts)
+            if part.kind == "accent" and not is_head(part.args[0]):
+                return part.with_args(index(part.args[0]))
+            return part.with_args(*map(skeleton, part.args))
+
+        text = latex(skeleton(_with_scripts_outside(node)))
+        return Node("atom", text, tuple(slots))
+
+    def _symbol(self, node: Node) -> Node:
+        """A symbol with scripts or primes: the last of them may be an operation on the rest."""
+        if node.kind == "postfix":
+            (base,) = node.args
+            role = self.symbols[base]
+            is_like_one = self.symbols.primes_transpose and (
+                is_capital(base) or Role.PRIMED in role
+            )
+            if self._is_transposed(base, "'", bool(role & ARRAY) or is_like_one):
+                return make("transposed", self.of(base))
+            return self._atom(node)
+        base, below, above = node.args
+        lower = base if below == EMPTY else node.with_args(base, below, EMPTY)
+        if above == EMPTY:
+            if base.kind == "postfix" and base.args[0].kind != "postfix":  # as in d'_j
+                return self._symbol(base.with_args(node.with_args(base.args[0], below, EMPTY)))
+            return self._atom(node)
+        if above.text == "T" and lower.text != "e":
+            is_bold = core(lower).text.startswith(r"\mathbf")
+            likely = is_bold or bool(self.symbols[lower] & ARRAY) or not self._is_on_the_line("T")
+            if self._is_transposed(lower, "T", likely):
+                return make("transposed", self.of(lower))
+        if is_transpose(above):
+            return make("transposed", self.of(lower))
+        if self._is_label(node, lower, above):
+            return self._atom(node)
+        return make("pow", self.of(lower), self.of(above))
+
+    def _is_on_the_line(self, letter: str) -> bool:
+        return Role.ON_THE_LINE in self.symbols.of_letter(letter) | self._nearby.of_letter(letter)
+
+    def _is_transposed(self, base: Node, mark: str, likely: bool) -> bool:
+        if Role.VARIABLE in self.symbols[base]:
+            return False
+        question = f"{mark} on {plain(latex(base))} transposes"
+        return self.choices.whether(question, likely, is_remote=not likely)
+
+    def _is_label(self, node: Node, base: Node, above: Node) -> bool:
+        if above.kind in ("mark", "label", "list", "relation") or has(above, "mark", "label"):
+            return True
+        if base.text in ("e", r"\mathrm{e}"):
+            return False
+        question = f"the superscript of {plain(latex(node))} is a label"
+        if above.kind == "group":
+            return self.choices.whether(question, above.args[0].kind in ("name", "number", "list"))
+        if any(name.startswith((r"\math", r"\text")) for name in letters(above)):
+            return above.kind == "name" or self.choices.whether(question, False)
+        if above.kind == "name" or (above.kind == "factors" and all(map(is_head, above.args))):
+            is_unseen = not any(map(self._is_on_the_line, letters(above)))
+            is_alone = self.symbols.is_mentioned(node)
+            is_acronym = above.kind == "factors" and all(map(is_capital, above.args))
+            likely = (
+                is_alone or is_acronym or (is_unseen and above.text not in ("n", "k", "t", "x"))
+            )
+            return self.choices.whether(
+                question, (likely and above.text not in words.NAMES) or is_alone
+            )
+        if above.text in ("0", "1"):
+            return self.choices.whether(question, True)
+        return False
+
+    def _decorated(self, node: Node) -> Node:
+        """Scripts or a postfix on something that is not a symbol."""
+        base = node.args[0]
+        if node.kind == "scripts" and base == ZERO and node.args[1] != EMPTY:
+            return ZERO  # a vector or matrix of zeros, with its size
+        if node.kind == "scripts" and base.kind == "group":
+            below, above = node.args[1:]
+            if base.text == r"\langle \rangle" and base.args[0].kind != "list" and below != EMPTY:
+                operator = self._atom(make("scripts", Node("name", r"\mathrm{E}"), below, EMPTY))
+                mean = make("expectation", operator, self.of(base.args[0]))
+                return mean if above == EMPTY else make("pow", mean, self.of(above))
+            if (below.kind, below.text) == ("label", "+") and base.args[0].kind != "list":
+                positive = Node("function", "max", (self.of(base), ZERO))
+                return positive if above == EMPTY else make("pow", positive, self.of(above))
+            if below != EMPTY and base.text in ("[ ]", "( )", r"\{ \}"):
+                return self.evaluated(base.args[0], below, above) or opaque(node)
+        return self.operated(node, self.of(base)) or opaque(node)
+
+    def operated(self, node: Node, base: Node) -> Node | None:
+        """A meant `base` under the outermost script or postfix of `node`."""
+        written = node.args[0]
+        is_array = has(written, "table") or any(
+            self.symbols[part] & ARRAY for part in walk(written) if is_head(part)
+        )
+        if node.kind == "postfix" and node.text != "'":
+            if node.text == "!":
+                is_double = written.text == "!"
+                return None if is_double else Node("function", "factorial", (base,))
+            if self.choices.whether("% is only a unit", False, is_remote=True):
+                return base
+            return Node("function", "percent", (base,))
+        if node.kind == "postfix":
+            names = letters(written) - {"e", r"\pi"}
+            if not is_array and len(names) == 1 and not has(base, "call"):
+                return make("derivative", base, Node("atom", names.pop()))
+            has_capital = any(is_capital(Node("name", name)) for name in names)
+            return make("transposed", base) if is_array or has_capital else None
+        _, below, above = node.args
+        if below != EMPTY or node.kind == "prescripts":
+            return None
+        if (
+            above.text == "T"
+            and written.kind != "number"
+            and self.choices.whether("T on a bracket transposes", is_array)
+        ):
+            return make("transposed", base)
+        if is_transpose(above):
+            return make("transposed", base)
+        if (above.kind, above.text) == ("mark", r"\circ") and written.kind == "number":
+            if re.search(r"\\(sin|cos|tan)|\\pi", self._text):
+                return make(
+                    "div", make("mul", base, Node("constant", r"\pi")), Node("number", "180")
+                )
+            return make("mul", base, Node("atom", r"\mathrm{deg}"))
+        if (above.kind, above.text) == ("label", "+") and not is_array:
+            return Node("function", "max", (base, Node("number", "0")))
+        if above.kind in ("mark", "label", "list", "relation"):
+            return None
+        return base if above == EMPTY else make("pow", base, self.of(above))
+
+
+def _is_doubled(index: Node) -> bool:
+    return index.text == "~" and index.args[0].text == "2" and index.args[1].kind == "name"
+
+
+def _letter(node: Node) -> Node:
+    return Node("atom", node.text) if node.kind == "name" else opaque(node)
+
+
+def _with_scripts_outside(node: Node) -> Node:
+    r"""`\hat{x_i}` as `\hat{x}_i`, and `{x_i}^*` as `x_i^*`, which name the same symbols."""
+
+    def moved(part: Node) -> Node | None:
+        if part.kind == "accent" and part.args[0].kind == "scripts":
+            base, below, above = part.args[0].args
+            if above == EMPTY:
+                return make("scripts", part.with_args(base), below, EMPTY)
+        if part.kind == "scripts" and part.args[0].kind == "scripts":
+            base, below, above = part.args[0].args
+            if above == EMPTY == part.args[1]:
+                return make("scripts", base, below, part.args[2])
+            if below == EMPTY == part.args[2]:
+                return make("scripts", base, part.args[1], above)
+        return None
+
+    return rewritten(node, moved)
