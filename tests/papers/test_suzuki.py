@@ -300,7 +300,12 @@ def test_an_infinite_value_is_refused_unless_the_insurer_can_convert(C):
         ({"x": 0}, InputError, "x must"),
         ({"digits": 1001}, InputError, "digits"),
         ({"h": 0, "C": 0.07, "rho": 1}, NoSolutionError, "theta1 = theta2.*crosscheck"),
-        ({"sigma": 1e-4}, PrecisionError, "sigma is too small.*crosscheck"),
+        pytest.param(
+            {"sigma": 1e-4},
+            PrecisionError,
+            "sigma is too small.*crosscheck",
+            marks=pytest.mark.sweep,
+        ),
     ],
 )
 def test_refusals(change, error, cause):
@@ -320,6 +325,14 @@ def test_refusals(change, error, cause):
 def test_a_far_conversion_with_nothing_to_earn_near_zero(terms):
     assert (
         assert_agrees_with_the_obstacle_solver(dict(zip(FIGURE, terms, strict=True))) == "01 | >∞"
+    )
+
+
+@pytest.mark.parametrize("change", [{"delta": 0}, {"beta": 0}], ids=str)
+def test_steep_powers_do_not_cancel_across_the_cap(change):
+    terms = {"x": 0.97, "y": 1} | FIGURE | {"sigma": 1e-3} | change
+    assert float(reference.price(**terms).price) == pytest.approx(
+        crosscheck.price(**terms).price, rel=1e-9
     )
 
 
