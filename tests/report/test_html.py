@@ -1,5 +1,7 @@
 """The markup of the pages. test_browser.py shows them in a browser."""
 
+from dataclasses import replace
+
 import pytest
 import sympy
 from bs4 import BeautifulSoup
@@ -144,6 +146,14 @@ def test_claim_is_set_against_its_correction_or_else_the_derived_form(surprising
     assert not page.find(id="annuities--1").select(".differs")
     assert "Discount each payment." in page.find(id="annuities--1").text
     assert "Needs, unstated" in page.find(id="annuities--3").text
+
+
+def test_a_part_of_a_correction_is_not_put_down_to_the_paper(audit):
+    erratum = audit.outcomes[2]
+    correction = erratum.judgement.correction
+    judgement = replace(erratum.judgement, correction=replace(correction, parts=(correction,)))
+    page = parsed(audit_html(replace(audit, outcomes=(replace(erratum, judgement=judgement),))))
+    assert page.select_one(".part dt").text == "It should read"
 
 
 def test_check_page_marks_the_repair_and_says_what_was_not_checked(check):

@@ -85,7 +85,7 @@ def _judgement(judgement: Judgement, source: str) -> Iterator[str]:
     yield verdict
     if amendment := wording.amendment(judgement):
         yield "#### Correction"
-        yield from _judgement(amendment, "it should read")
+        yield from _judgement(amendment, wording.CORRECTED)
 
 
 def _captioned(caption: str, group: tuple[Formula, ...]) -> Iterator[str]:

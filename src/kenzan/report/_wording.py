@@ -7,6 +7,7 @@ from typing import Any
 from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Verdict
 
 PRINTED = "our copy reads"
+CORRECTED = "it should read"
 CAVEAT = (
     "“Our copy reads” quotes a transcription, so a fault may lie in the copy and not in the paper."
 )
