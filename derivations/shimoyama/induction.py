@@ -1,6 +1,6 @@
 """The end of the appendix: the row G(n + 1, ·) that I, J and K leave, and (2-17) for every n."""
 
-from sympy import Eq, Expr, Function, S, Sum, Symbol, exp, factor, factorial, gammasimp
+from sympy import Eq, Expr, Function, S, Sum, Symbol, exp, factor, factorial, gammasimp, powsimp
 
 from kenzan.claims import AllOf, Identity, Induction, derivation, step
 
@@ -41,11 +41,17 @@ def diagonal(place: Expr) -> Expr:
     return Sum(J_term(m, place - m), (m, 1, place - 1))
 
 
+@derivation
 def new_row(place: Expr) -> Expr:
     """G(n + 1, place) up to place n: the terms of I and J with that place's power of b − u."""
     scale, terms = printed_mu(n + 1, lambda _: S.One).as_independent(Sum)
-    total = (term("I").subs(k, place) + diagonal(place)) / (scale * terms.function.subs(k, place))
-    return total.subs(u, b - 1)
+    unit = scale * terms.function.subs(k, place)
+
+    def weight(part: Expr) -> Expr:
+        return powsimp(gammasimp((part / unit).subs(u, b - 1)))
+
+    from_J = diagonal(place)
+    return weight(term("I").subs(k, place)) + Sum(weight(from_J.function), *from_J.limits)
 
 
 @derivation
@@ -87,7 +93,7 @@ def recurrence_in_k() -> AllOf:
 def assembly() -> AllOf:
     """The last term also needs G(n + 1, n + 1) = G(n + 1, n), which the paper does not mention."""
     return AllOf(
-        printed=Eq(Function("mu_{n+1}")(u, b), printed_mu(n + 1, lambda k: G(n + 1, k))),
+        printed=Eq(Function("μ_{n+1}")(u, b), printed_mu(n + 1, lambda k: G(n + 1, k))),
         parts={
             "the terms up to k = n, from I and J": in_the_step(
                 printed_mu(n + 1, next_row, last=n),

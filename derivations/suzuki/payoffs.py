@@ -73,7 +73,7 @@ def face_value_rises() -> Inequality:
 
 @paper.claim("1", "The assets of the general account")
 def assets() -> Definition:
-    dX, dt, dB = symbols("dX dt dB", real=True)
+    dX, dt, dB = symbols("dX dt dB", commutative=False)  # so that they are written last
     return Definition(printed=[Eq(dX, r * X(t) * dt + sigma * X(t) * dB), Eq(X(0), x)])
 
 

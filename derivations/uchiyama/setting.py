@@ -52,7 +52,8 @@ from .model import (
     z,
 )
 
-dX, dS0, dS, dt, dB, dB_tilde = symbols("dX dS0 dS dt dB dB̃", real=True)
+# They do not commute, so that they are written last in a product.
+dX, dS0, dS, dt, dB, dB_tilde = symbols("dX dS0 dS dt dB dB̃", commutative=False)
 
 
 @derivation
