@@ -8,7 +8,7 @@ from kenzan.calculus._control import ControlProblem
 from kenzan.calculus._gaussian import Gaussian, Lognormal
 from kenzan.calculus._ito import Diffusion
 from kenzan.calculus._operations import closed_form, indicator, limit, linearised, sole_root
-from kenzan.calculus._pasting import Pasting, pasted_constants, smooth_pasting
+from kenzan.calculus._pasting import pasted_constants, smooth_pasting
 from kenzan.calculus._piecewise import Piece, minimiser, pieces
 
 __all__ = [
@@ -16,7 +16,6 @@ __all__ = [
     "Diffusion",
     "Gaussian",
     "Lognormal",
-    "Pasting",
     "Phi",
     "Piece",
     "closed_form",

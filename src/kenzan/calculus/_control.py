@@ -53,31 +53,31 @@ class ControlProblem:
 
     def first_order(self, control: Expr) -> Expr:
         """The derivative of the Hamiltonian, which is zero at an interior optimum."""
-        differentiate = derivative if self.dynamics.is_vectorial else sympy.diff
+        differentiate = derivative if self.dynamics._is_vectorial else sympy.diff
         return differentiate(self.hamiltonian(), control)
 
     def second_order(self, control: Expr) -> Expr:
         """The second derivative of the Hamiltonian: negative for a maximum."""
-        if self.dynamics.is_vectorial:
+        if self.dynamics._is_vectorial:
             differentiate = jacobian if isinstance(control, MatrixExpr) else derivative
             return differentiate(self.first_order(control), control)
         return sympy.diff(self.hamiltonian(), control, 2)
 
     def optimal(self, control: Expr) -> Expr:
         """One control at the only stationary point in all of them."""
-        if self.dynamics.is_vectorial:
+        if self.dynamics._is_vectorial:
             return self._eliminated[0][control]
         return self._stationary_point()[control]
 
     def optimised(self) -> Expr:
         """The Hamiltonian at that point: the left side of the PDE for the value function."""
-        if self.dynamics.is_vectorial:
+        if self.dynamics._is_vectorial:
             return self._eliminated[1]
         return self.hamiltonian().subs(self._stationary_point())
 
     def under_ansatz(self, expression: Expr, ansatz: Expr) -> Expr:
         """An expression in the value function, with a guessed form put in for it."""
-        carried_out = expanded if self.dynamics.is_vectorial else differentiated
+        carried_out = expanded if self.dynamics._is_vectorial else differentiated
         return carried_out(with_function(expression, self.value, ansatz))
 
     @cached_property

@@ -43,19 +43,19 @@ class Diffusion:
     def __post_init__(self) -> None:
         if unknown := [str(state) for state in self.volatility if state not in self.drift]:
             raise InputError(f"{', '.join(unknown)} has a volatility but no drift")
-        if self.is_vectorial:
+        if self._is_vectorial:
             for state, loadings in self.volatility.items():
                 rows = state.rows if isinstance(state, MatrixExpr) else 1
                 if not isinstance(loadings, MatrixExpr) or loadings.rows != rows:
                     raise InputError(f"the volatility of {state} must be a matrix of {rows} rows")
         counts = {
-            each.cols if self.is_vectorial else len(each) for each in self.volatility.values()
+            each.cols if self._is_vectorial else len(each) for each in self.volatility.values()
         }
         if len(counts) > 1:
             raise InputError("every state needs one loading for each Brownian motion")
 
     @property
-    def is_vectorial(self) -> bool:
+    def _is_vectorial(self) -> bool:
         """Whether a state or the Brownian motion is a vector."""
         given = (*self.drift, *self.volatility.values())
         return any(isinstance(each, MatrixExpr) for each in given)
@@ -64,7 +64,7 @@ class Diffusion:
         """The system under the measure that gives the Brownian motions the drift `kernel`."""
         drift = dict(self.drift)
         for state, loadings in self.volatility.items():
-            if self.is_vectorial:
+            if self._is_vectorial:
                 drift[state] = expanded(LooseSum(drift[state], LooseProduct(loadings, kernel)))
             else:
                 drift[state] += sum(a * b for a, b in zip(loadings, kernel, strict=True))
@@ -72,7 +72,7 @@ class Diffusion:
 
     def generator(self, function: Expr) -> Expr:
         """The drift of a function of the states and of time."""
-        if self.is_vectorial:
+        if self._is_vectorial:
             return self._vector_generator(function)
         passing = 0 if self.time is None else sympy.diff(function, self.time)
         carried = (drift * sympy.diff(function, state) for state, drift in self.drift.items())
@@ -96,7 +96,7 @@ class Diffusion:
 
     def loadings(self, function: Expr) -> Any:
         """The function's loading on each Brownian motion: a tuple, or a row among vectors."""
-        if self.is_vectorial:
+        if self._is_vectorial:
             parts = (
                 LooseProduct(_transposed(derivative(function, state)), loadings)
                 for state, loadings in self.volatility.items()
@@ -110,7 +110,7 @@ class Diffusion:
 
     def covariation(self, one: Expr, other: Expr) -> Expr:
         """The rate of quadratic covariation of two functions of the states."""
-        if self.is_vectorial:
+        if self._is_vectorial:
             return expanded(LooseProduct(self.loadings(one), _transposed(self.loadings(other))))
         pairs = zip(self.loadings(one), self.loadings(other), strict=True)
         return sympy.Add(*(first * second for first, second in pairs))
