@@ -11,7 +11,13 @@ from sympy.logic.boolalg import BooleanFunction
 
 from kenzan.prove._algebra.charts import ANY, NONNEGATIVE, NONZERO, ZERO, Signs, plus, raised, times
 from kenzan.prove._algebra.conversion import Converter
-from kenzan.prove._algebra.polynomials import OutOfReachError, Ratio, coefficients, variables
+from kenzan.prove._algebra.polynomials import (
+    OutOfReachError,
+    Ratio,
+    coefficients,
+    factored,
+    variables,
+)
 from kenzan.prove._algebra.powers import SplitError
 from kenzan.prove._algebra.ring import Plan, RestartError, Ring
 from kenzan.prove._forms import body_on_range
@@ -25,7 +31,7 @@ _MOST_RESTARTS = 80
 
 def holds(goal: Basic, domain: Sequence[Basic]) -> bool:
     """Whether a condition was proved at every point of the domain where it has a value."""
-    return not unsettled_cases(goal, tuple(domain))
+    return not unsettled_cases(goal, tuple(domain), 1)
 
 
 def is_ordered(low: Expr, high: Expr, domain: Sequence[Basic], *, strictly: bool = False) -> bool:
@@ -36,12 +42,12 @@ def is_ordered(low: Expr, high: Expr, domain: Sequence[Basic], *, strictly: bool
 
 
 @lru_cache(maxsize=4096)
-def unsettled_cases(goal: Basic, domain: Case) -> tuple[Case, ...]:
+def unsettled_cases(goal: Basic, domain: Case, most: int = 4) -> tuple[Case, ...]:
     """The first few parts of the domain on which the goal was not proved, as extra conditions."""
     waiting: list[Case] = [()]
     unsettled: list[Case] = []
     for _ in range(_MOST_CASES):
-        if not waiting or len(unsettled) == 4:
+        if not waiting or len(unsettled) == most:
             break
         case = waiting.pop()
         try:
@@ -193,7 +199,7 @@ def _eliminate(zero: Ratio, convert: Converter) -> None:
     ring = convert.ring
     factors = [
         factor
-        for factor, _ in zero.numerator.factor()[1]
+        for factor, _ in factored(zero.numerator)[1]
         if not ring.signs(Ratio.of(factor)) <= NONZERO
     ]
     if len(factors) > 1:

@@ -16,9 +16,12 @@ from functools import cache, cached_property, lru_cache
 from flint import fmpq, fmpq_poly
 
 from kenzan.prove._algebra.polynomials import (
+    Keyed,
+    OutOfReachError,
     Polynomial,
     Ratio,
     coefficients,
+    factored,
     substituted,
     variables,
 )
@@ -74,8 +77,8 @@ class Fact:
         return frozenset(variables(self.polynomial))
 
     @cached_property
-    def _key(self) -> tuple[int, str, Signs]:
-        return self.polynomial.context().nvars(), str(self.polynomial), self.signs
+    def _key(self) -> tuple[Keyed, Signs]:
+        return Keyed(self.polynomial), self.signs
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -105,7 +108,7 @@ class Chart:
         known = self.termwise(polynomial)
         if len(known) == 1 or len(polynomial) > _LARGEST_FACTORED:
             return known
-        content, factors = polynomial.factor()
+        content, factors = factored(polynomial)
         product = sign_of(content)
         for factor, exponent in factors:
             product = times(product, raised(self._irreducible(factor, depth), exponent))
@@ -113,10 +116,17 @@ class Chart:
         return known & self._divided(polynomial, depth) if len(factors) > 1 else known
 
     def termwise(self, polynomial: Polynomial) -> Signs:
-        total, present = ZERO, variables(polynomial)
-        for exponents, coefficient in polynomial.terms():
-            term = sign_of(coefficient)
-            for index in present:
+        """From each term's sign. Coefficients of both signs are taken to show nothing."""
+        total = frozenset(1 if number > 0 else -1 for number in polynomial.coeffs()) or ZERO
+        if len(total) > 1:
+            return ANY
+        doubtful = [index for index in variables(polynomial) if self.orthant.get(index) != POSITIVE]
+        if not doubtful:
+            return total
+        sign, total = total, ZERO
+        for exponents in polynomial.monoms():
+            term = sign
+            for index in doubtful:
                 if exponents[index]:
                     term = times(term, raised(self.orthant.get(index, ANY), int(exponents[index])))
             total = plus(total, term)
@@ -169,7 +179,7 @@ class Chart:
 
     def _stripped(self, fact: Fact) -> list[Fact]:
         """A fact in this chart's variables, without the factors whose sign is evident."""
-        content, factors = self._mapped(fact.polynomial).factor()
+        content, factors = factored(self._mapped(fact.polynomial))
         strict = 0 not in fact.signs
         signs, rest, found = times(fact.signs, sign_of(content)), [], []
         for factor, exponent in factors:
@@ -245,6 +255,26 @@ def _divisions(
             quotient = polynomial // polynomial.context().term(coefficient, exponents)
             if not quotient.is_zero():
                 yield quotient, polynomial - quotient * divisor
+
+
+@lru_cache(maxsize=1 << 13)
+def charted(keyed: Keyed, signed: tuple[tuple[int, Signs], ...], facts: tuple[Fact, ...]) -> Signs:
+    """The signs that a polynomial can have where the facts hold and variables have their signs."""
+    used = frozenset().union(*(fact.variables for fact in facts))
+    shared = tuple(pair for pair in signed if pair[0] in used)
+    own = {index: signs for index, signs in signed if index not in used}
+    known = ANY
+    for backwards in (False, True) if facts else (False,):
+        if len(known) > 1:
+            try:
+                charts = (
+                    Chart(own | dict(chart.orthant), chart.substitutions, chart.divisors)
+                    for chart in atlas(shared, facts, backwards)
+                )
+                known &= frozenset().union(*(chart.signs(keyed.polynomial) for chart in charts))
+            except OutOfReachError:
+                continue
+    return known
 
 
 @lru_cache(maxsize=2048)

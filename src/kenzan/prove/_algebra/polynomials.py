@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly_ctx
 
 Polynomial = Any  # flint.fmpq_mpoly
 
 _MOST_TERMS = 300_000
 _HIGHEST_POWER = 10_000
+_LARGEST_REMEMBERED = 200  # terms
 
 
 class OutOfReachError(Exception):
@@ -19,7 +21,46 @@ class OutOfReachError(Exception):
 
 def variables(polynomial: Polynomial) -> list[int]:
     """The indices of the generators that occur."""
-    return [index for index, degree in enumerate(polynomial.degrees()) if degree > 0]
+    if polynomial.is_zero():
+        return []
+    return [index for index, degree in enumerate(polynomial.degrees()) if degree]
+
+
+class Keyed:
+    """A polynomial that can be the key of a cache, which flint's cannot."""
+
+    __slots__ = ("_key", "polynomial")
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial = polynomial
+        self._key = polynomial.context().nvars(), str(polynomial)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Keyed) and self._key == other._key
+
+
+def factored(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """The content, and the irreducible factors with their multiplicities."""
+    is_small = len(polynomial) <= _LARGEST_REMEMBERED
+    return _remembered_factors(Keyed(polynomial)) if is_small else _factors(polynomial)
+
+
+@lru_cache(maxsize=1 << 14)
+def _remembered_factors(keyed: Keyed) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    return _factors(keyed.polynomial)
+
+
+def _factors(polynomial: Polynomial) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    # flint's time grows with the number of generators, even of those that do not occur.
+    ring, present = polynomial.context(), variables(polynomial)
+    narrow = fmpq_mpoly_ctx.get(("g", len(present) or 1), "lex")
+    inwards = {index: place for place, index in enumerate(present)}
+    content, factors = polynomial.project_to_context(narrow, inwards).factor()
+    outwards = dict(enumerate(present))
+    return content, [(each.project_to_context(ring, outwards), int(k)) for each, k in factors]
 
 
 def coefficients(polynomial: Polynomial, index: int) -> list[Polynomial]:
@@ -60,7 +101,7 @@ def _product(left: Polynomial, right: Polynomial) -> Polynomial:
     return result
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Ratio:
     """A quotient of two polynomials without a common factor."""
 
@@ -73,6 +114,8 @@ class Ratio:
             return Ratio(numerator, numerator.context().constant(1))
         if denominator.is_zero():
             raise OutOfReachError("a denominator is zero")
+        if denominator.is_one():
+            return Ratio(numerator, denominator)
         common = numerator.gcd(denominator) * denominator.leading_coefficient()
         return Ratio(numerator / common, denominator / common)
 
@@ -91,6 +134,8 @@ class Ratio:
 
     def __add__(self, other: Ratio | fmpq | int) -> Ratio:
         other = self._lift(other)
+        if self.denominator == other.denominator:
+            return Ratio.of(self.numerator + other.numerator, self.denominator)
         common = self.denominator.gcd(other.denominator)
         mine, theirs = self.denominator / common, other.denominator / common
         numerator = _product(self.numerator, theirs) + _product(other.numerator, mine)

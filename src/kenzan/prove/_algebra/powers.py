@@ -16,7 +16,13 @@ from kenzan.prove._algebra.charts import (
     POSITIVE,
     Signs,
 )
-from kenzan.prove._algebra.polynomials import OutOfReachError, Polynomial, Ratio, variables
+from kenzan.prove._algebra.polynomials import (
+    OutOfReachError,
+    Polynomial,
+    Ratio,
+    factored,
+    variables,
+)
 from kenzan.prove._algebra.ring import RestartError, Ring
 
 # Past this, exp(k*x) gets a generator of its own, since high powers make flint's gcd slow.
@@ -76,7 +82,7 @@ class Powers:
         """Nonnegative factors and their exponents, with product |value|."""
         value = self._ring.normal(value)
         for polynomial, side in ((value.numerator, 1), (value.denominator, -1)):
-            content, factors = polynomial.factor()
+            content, factors = factored(polynomial)
             for integer, place in ((abs(content.p), side), (content.q, -side)):
                 for prime, exponent in fmpz(integer).factor_smooth(bits=20):
                     yield self._ring.number(prime).numerator, place * int(exponent)
@@ -161,7 +167,7 @@ class Powers:
     def _new_exponential(self, exponent: Ratio) -> Ratio:
         whole = self._ring.to_sympy(exponent)
         division = self._division(("exp", whole), 1, in_use=False)
-        generator = self._ring.generator(sympy.exp(whole / division), POSITIVE)
+        generator = self._ring.generator(sympy.exp(whole / division, evaluate=False), POSITIVE)
         (index,) = variables(generator.numerator)
         self._exponents[index], self._origins[index] = exponent / division, whole
         return generator**division

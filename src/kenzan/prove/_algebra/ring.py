@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
@@ -18,16 +18,19 @@ from kenzan.prove._algebra.charts import (
     Fact,
     Signs,
     atlas,
+    charted,
     plus,
     raised,
     sign_of,
     times,
 )
 from kenzan.prove._algebra.polynomials import (
+    Keyed,
     OutOfReachError,
     Polynomial,
     Ratio,
     coefficients,
+    factored,
     pseudo_remainder,
     variables,
 )
@@ -42,7 +45,7 @@ class RestartError(Exception):
 class Plan:
     """What earlier attempts at a conversion have learnt."""
 
-    size: int = 32
+    size: int = 16
     divisions: dict[Any, int] = field(default_factory=dict)
     """For a root or an exponential, how finely its generator must divide it."""
     bindings: dict[Expr, Expr] = field(default_factory=dict)
@@ -151,7 +154,8 @@ class Ring:
 
     def is_contradictory(self) -> bool:
         """Whether the assumptions were found to leave no point."""
-        return any(not self._atlas(tuple(self._facts), backwards) for backwards in (False, True))
+        facts = tuple(self._facts)
+        return any(not atlas(self._signed(facts), facts, backwards) for backwards in (False, True))
 
     def signs(self, value: Ratio) -> Signs:
         """The signs that a value can have where it exists."""
@@ -179,7 +183,7 @@ class Ring:
         known = Chart(self._orthant).termwise(polynomial)
         if len(known) == 1:
             return known
-        content, factors = polynomial.factor()
+        content, factors = factored(polynomial)
         if len(factors) > 1 or factors[0][1] > 1:
             by_factor = sign_of(content)
             for factor, exponent in factors:
@@ -214,15 +218,8 @@ class Ring:
         return Chart(self._orthant).termwise(self._context.from_dict(signs))
 
     def _charted(self, polynomial: Polynomial) -> Signs:
-        facts, known = self._relevant(polynomial), ANY
-        for backwards in (False, True) if facts else (False,):
-            if len(known) > 1:
-                try:
-                    charts = self._atlas(facts, backwards)
-                    known &= frozenset().union(*(chart.signs(polynomial) for chart in charts))
-                except OutOfReachError:
-                    continue
-        return known
+        facts = self._relevant(polynomial)
+        return charted(Keyed(polynomial), self._signed(facts, variables(polynomial)), facts)
 
     def _relevant(self, polynomial: Polynomial) -> tuple[Fact, ...]:
         """The facts connected to a polynomial, but for those on other functions alone."""
@@ -236,12 +233,11 @@ class Ring:
             reached = reached.union(*(f.variables for f in usable if f.variables & reached))
         return tuple(fact for fact in usable if fact.variables & reached)
 
-    def _atlas(self, facts: tuple[Fact, ...], backwards: bool) -> list[Chart]:
-        used = {index for fact in facts for index in fact.variables}
-        signed = tuple((index, signs) for index, signs in self._orthant.items() if index in used)
-        charts = atlas(signed, facts, backwards)
-        others = {index: signs for index, signs in self._orthant.items() if index not in used}
-        return [replace(chart, orthant={**others, **chart.orthant}) for chart in charts]
+    def _signed(
+        self, facts: tuple[Fact, ...], others: Iterable[int] = ()
+    ) -> tuple[tuple[int, Signs], ...]:
+        used = set(others).union(*(fact.variables for fact in facts))
+        return tuple((index, signs) for index, signs in self._orthant.items() if index in used)
 
     def _by_powers(self, polynomial: Polynomial) -> Signs:
         """From the coefficients of a signed function's powers, which may hold roots."""
