@@ -1,4 +1,4 @@
-"""Hints for a mistyped name."""
+"""Wording that every layer uses: a hint for a mistyped name, and a noun with its number."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -16,3 +16,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     same_letters = [candidate for candidate in known if candidate.lower() == name.lower()]
     nearest = same_letters or get_close_matches(name, known, n=1)
     return f" (did you mean {nearest[0]!r}?)" if nearest else ""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

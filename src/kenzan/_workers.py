@@ -1,5 +1,6 @@
 """Processes that a time limit can kill, and that never outlive their parent."""
 
+import gc
 import importlib
 import multiprocessing
 import os
@@ -14,6 +15,7 @@ from pebble import ProcessPool
 
 MEMORY_LIMIT = 4 << 30
 MOST_JOBS = 256
+_OBJECTS_PER_COLLECTION = 50_000  # expressions form no cycles, so Python's 700 wastes time
 
 
 def default_jobs() -> int:
@@ -23,14 +25,14 @@ def default_jobs() -> int:
 
 
 @contextmanager
-def workers(jobs: int, preload: str | None = None) -> Iterator[ProcessPool]:
+def workers(jobs: int, *, proving: bool = False) -> Iterator[ProcessPool]:
     """A pool whose processes are all gone when the block ends, however it ends.
 
-    Each imports the module `preload` first, so that no task's time limit pays for that.
+    Those for `proving` import the prover first, so that no task's time limit pays for that.
     """
     with _fixed_hash_seed():
         pool = ProcessPool(
-            max_workers=jobs, initializer=_prepare, initargs=[preload], context=_Context()
+            max_workers=jobs, initializer=_prepare, initargs=[proving], context=_Context()
         )
         try:
             yield pool
@@ -71,7 +73,7 @@ def _fixed_hash_seed() -> Iterator[None]:
             os.environ["PYTHONHASHSEED"] = previous
 
 
-def _prepare(preload: str | None) -> None:
+def _prepare(proving: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
@@ -84,8 +86,10 @@ def _prepare(preload: str | None) -> None:
 
         with suppress(ValueError):  # the limit is lower already
             resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
-    if preload is not None:
-        importlib.import_module(preload)
+    if proving:
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        importlib.import_module("kenzan.prove._judge")
+        gc.freeze()
 
 
 def _end_with_parent() -> None:

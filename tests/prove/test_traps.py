@@ -8,6 +8,7 @@ from sympy import (
     Function,
     Ge,
     Gt,
+    IndexedBase,
     Integral,
     Le,
     Lt,
@@ -27,6 +28,7 @@ from sympy import (
     asin,
     atan,
     binomial,
+    ceiling,
     cos,
     exp,
     factorial,
@@ -37,6 +39,7 @@ from sympy import (
     pi,
     sign,
     sin,
+    sinh,
     sqrt,
     symbols,
     tan,
@@ -44,8 +47,17 @@ from sympy import (
 )
 from sympy import Identity as Eye
 
-from kenzan.calculus.matrices import Gradient, MatrixIntegral, Scalar, Symmetric, matrix_function
+from kenzan.calculus.matrices import (
+    Gradient,
+    LooseProduct,
+    MatrixIntegral,
+    Scalar,
+    Symmetric,
+    matrix_function,
+    scalar_function,
+)
 from kenzan.claims import Identity, Inequality, Limit, Quoted, Rounded, Solution
+from kenzan.errors import InputError
 from kenzan.prove import judge
 from kenzan.prove._algebra import holds
 
@@ -59,7 +71,7 @@ whole, even = Function("whole", integer=True), Function("even", even=True)
 nonzero, size = Function("nonzero", nonzero=True), Function("size", nonnegative=True)
 A, B, S = MatrixSymbol("A", N, N), MatrixSymbol("B", N, N), Symmetric("S", N)
 u, v = MatrixSymbol("u", N, 1), MatrixSymbol("v", N, 1)
-p = matrix_function("p", N, 1)
+p, V = matrix_function("p", N, 1), scalar_function("V")
 tiny = Rational(1, 10**60)
 
 
@@ -75,6 +87,15 @@ def step(condition):
     return Piecewise((1, condition), (0, True))
 
 
+def tends(printed, derived, to, *domain, side="+"):
+    return Limit(printed=printed, derived=derived, variable=x, to=to, domain=domain, side=side)
+
+
+def times_u(*scalars):
+    """SymPy's own product would carry out the derivatives."""
+    return LooseProduct(*scalars, u)
+
+
 FALSE = {
     # Branch cuts, and roots of squares.
     "arcsine of a sine": same(asin(sin(x)), x),
@@ -87,7 +108,13 @@ FALSE = {
     "nested root": same(sqrt(a + 1 - 2 * sqrt(a)), sqrt(a) - 1),
     "negative base, whole exponent": same(x**y * Abs(x), x**y * x, Ne(x, 0)),
     "gamma left of zero": same(gamma(x) * Abs(x + 40), gamma(x) * (x + 40)),
+    "logarithm with a base": same(log(a, 2, evaluate=False), log(a)),
+    "logarithm cancelled by a hyperbolic sine": same(sinh(log(x)), (x - 1 / x) / 2),
     # Special values of an integer.
+    "mean of no terms": same(Sum(1 / (n - 37), (k, 38, n)), 1, n >= 37),
+    "shifted means of no terms": same(
+        Sum(k / (n - 37), (k, 38, n)) - Sum(k / (n - 37), (k, 37, n - 1)), 1, n >= 37
+    ),
     "orthogonality": same(Integral(cos(n * t) * cos(3 * t), (t, 0, pi)), 0),
     "zero to the zero": same(w ** (n - 1) * step(Eq(w, 0)), 0),
     "binomial past its row": same(binomial(n, 17) * step(n <= 17), 0),
@@ -111,6 +138,16 @@ FALSE = {
         Piecewise((-log(x - y**3 - y), Ne(x, y**3 + y)), (7, True)),
     ),
     "function that may vanish": true(Gt(size(x), 0)),
+    "dip of the gamma function": true(Gt(gamma(a), Rational(8857, 10000))),
+    "dip of a power": true(Ge(a**a, Rational(6923, 10000))),
+    "dip in two variables": true(Ge(a**a + (b - exp(a)) ** 2, Rational(6923, 10000))),
+    "touch at pi": true(Gt(1 + cos(x), 0)),
+    "touch at a logarithm": true(Gt((exp(x) - 3) ** 2, 0)),
+    "touch at a cube root": true(Gt((x**3 - 2) ** 2, 0)),
+    "touch with a kink": true(Gt(Abs(x**2 - 2), 0, evaluate=False)),
+    "equation with a zero slope": same(x, 1, Eq(x * y, y)),
+    "equation with a common factor": same(y, s, Eq(x * y, x * s)),
+    "uniform density on a point": same(Integral(1 / (y - x), (t, x, y)), 1),
     # Divergence.
     "harmonic series": same(Sum(1 / k, (k, 1, oo)), Sum(1 / k, (k, 2, oo)) + 1),
     "Grandi's series": same(Sum((-1) ** k, (k, 0, oo)), Rational(1, 2)),
@@ -149,6 +186,10 @@ FALSE = {
         printed=-1, derived=x / sqrt(x**2) * 1, variable=x, to=0, domain=[x < tiny]
     ),
     "limit at a special value": Limit(printed=0, derived=exp(-w * x), variable=x, to=oo),
+    "limit where a sum vanishes": tends(0, x / (x + w), 0),
+    "limit of a derivative without a function": tends(-1, Derivative(log(x), x), -1),
+    "limit that the domain bars": tends(0, x, 0, x > tiny),
+    "number without a logarithm": Quoted(printed="-0.75", derived=sinh(log(x)), inputs={x: -2}),
     "number across a pole": Quoted(
         printed="0.0", derived=1 / (x - Rational(52, 100)), inputs={x: Rounded("0.5")}
     ),
@@ -203,6 +244,34 @@ TRUE = {
     "empty sum": same(Sum(f(k), (k, n, n - 1)), 0),
     "reversed integral": true(Lt(Integral(exp(t**3), (t, a, 0)), 0, evaluate=False)),
     "cancellation": same(log(1 + exp(-1000 - a)) + 1000 + a, log(1 + exp(1000 + a))),
+    "logarithm in a hyperbolic sine": same(sinh(log(x)), (Abs(x) - 1 / Abs(x)) / 2),
+    "logarithm with a base": same(Derivative(log(a, 2, evaluate=False), a), 1 / (a * log(2))),
+    "step at a moving end": same(Derivative(Integral(floor(t), (t, 0, x)), x), ceiling(x) - 1),
+    "jump at an inner end": same(Derivative(Integral(sign(s), (s, 0, x), (t, 0, 1)), x) ** 2, 1),
+    "condition on a derivative without a function": same(x, Abs(x), Derivative(log(x), x) ** 2 > 0),
+    "condition on a derivative at a kink": true(Ne(x, 0), Derivative(Abs(x), x) < 1),
+    "condition on the solution": Solution(
+        printed=x, derived=Eq(Abs(f(x)), x), function=f(x), domain=[f(x) > 0]
+    ),
+    "limit from outside the domain": tends(-y, Abs(y) + x, 0, x >= y),
+    "limit that only zero allows": tends(0, y + 1 / x, oo, x * y <= 1, y >= 0),
+    "limit where there is no function": tends(Abs(y), y + exp(-x) * log(y), oo),
+    "derivative without a function, among matrices": same(
+        times_u(Derivative(log(x), x)), u / Abs(x)
+    ),
+    "jump at a moving end, among matrices": same(
+        times_u(Derivative(Integral(sign(t), (t, -1, x)), x) ** 2), u
+    ),
+    "derivative along a ray": same(
+        Derivative(Scalar(u.T * u) * t, t), Scalar(u.T * u), Eq(u, t * v)
+    ),
+    "gradient at a multiple": same(Gradient(V(2 * u), u), Gradient(V(2 * u) + 1, u)),
+    "integral of a derivative among matrices": same(
+        MatrixIntegral(times_u(Derivative(f(t), t)), (t, 0, 1)), (f(1) - f(0)) * u
+    ),
+    "condition on a whole range, among matrices": true(
+        Ge(Integral(f(t) * Scalar(u.T * u), (t, -9, 9)), 0, evaluate=False), f(t) > 0
+    ),
     "three nested sums": same(
         Sum(Sum(Sum(f(j) * k + i * j, (i, 1, 2)), (j, 1, n)), (k, 1, 3)),
         Sum(12 * f(j) + 9 * j, (j, 1, n)),
@@ -220,6 +289,60 @@ def test_false_statement_is_neither_proved_nor_confirmed(statement):
 def test_statement_that_is_true_wherever_it_has_a_value_is_not_refuted(statement):
     judgement = judge(statement)
     assert judgement.verdict != "refuted", judgement.counterexample
+
+
+WITHOUT_A_VALUE_SOMEWHERE = {
+    "root of a product": tends(0, sqrt(x * y), 0),
+    "root that ends at the limit": tends(0, sqrt(w - x) - sqrt(w), 0),
+    "root that ends just short of the limit": tends(0, x * sqrt(x - tiny), 0),
+    "logarithm of a parameter": tends(0, exp(-x) * log(y), oo),
+    "empty mean": same(Sum(1 / (n**2 - 37 * i), (k, 37 * i + 1, n**2)), 1, n**2 >= 37 * i),
+    "step at a moving end": same(Derivative(Integral(floor(t), (t, 0, x)), x), floor(x)),
+    "root's slope among matrices": same(
+        times_u(Derivative(sqrt(x - 17), x), 2 * sqrt(x - 17)), u, x >= 17
+    ),
+}
+
+
+@pytest.mark.parametrize("case", WITHOUT_A_VALUE_SOMEWHERE)
+def test_statement_that_lacks_a_value_somewhere_is_not_proved_outright(case):
+    judgement = judge(WITHOUT_A_VALUE_SOMEWHERE[case])
+    assert judgement.verdict != "refuted"
+    assert judgement.verdict != "proved" or judgement.provided
+
+
+THEOREMS = {
+    "derivative at another symbol": same(Derivative(x * y, x), y, where={x: y}),
+    "derivative at a number": same(Derivative(s, x), 2, where={x: 1, s: x**2}),
+    "denominator with a slope": tends(1 / y, x / (exp(y * x) - 1), 0, Ne(y, 0), side="+-"),
+    "denominator with a third derivative": tends(6, x**3 / (x - sin(x)), 0, side="+-"),
+    "base that ends up positive": tends(exp(y), (1 + x * y) ** (1 / x), 0),
+}
+
+
+@pytest.mark.parametrize("statement", THEOREMS.values(), ids=THEOREMS)
+def test_theorem_beside_a_trap_is_proved(statement):
+    judgement = judge(statement)
+    assert (judgement.verdict, judgement.provided) == ("proved", ())
+
+
+def test_limit_is_refuted_where_the_variable_can_approach():
+    assert judge(tends(1, y + x, 0, x > y)).counterexample.point["y"].startswith("-")
+
+
+def test_inequality_that_is_tight_only_at_an_edge_is_confirmed():
+    assert judge(true(Gt(a, atan(a)))).verdict == "confirmed"
+
+
+def test_indexed_symbols_are_refused_since_equal_indices_would_get_different_values():
+    sequence = IndexedBase("X", real=True)
+    with pytest.raises(InputError, match="X is indexed"):
+        judge(same(sequence[i], sequence[j], Eq(i, j)))
+
+
+def test_quoted_number_refuses_inputs_that_break_an_abbreviation():
+    with pytest.raises(InputError, match="breaks the assumption a >= 0"):
+        judge(Quoted(printed="1", derived=Abs(a) / a, where={a: x}, inputs={x: -1}))
 
 
 def unevaluated(kind, left, right):

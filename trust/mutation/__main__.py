@@ -8,9 +8,9 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
+from kenzan._workers import default_jobs, workers
 from kenzan.errors import InputError
 from kenzan.prove._audit import resolved
-from kenzan.prove._workers import default_jobs, workers
 
 from .edits import KINDS
 from .faults import FAULTS, MODEL_FREE
@@ -53,7 +53,7 @@ def _run(
     paths: list[Path], options: argparse.Namespace
 ) -> tuple[list[Tested], list[Report], float]:
     # The workers have a fixed hash seed, on which the forms of SymPy's results depend.
-    with workers(options.jobs) as pool:
+    with workers(options.jobs, proving=True) as pool:
         printed = [
             pool.schedule(
                 timed, [mutate_printed, path, options.seed, options.sites, options.sample]

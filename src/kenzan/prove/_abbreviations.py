@@ -45,7 +45,7 @@ def broken_assumptions(statement: Statement, domain: Conditions) -> Iterator[sym
     for key in where:
         if not is_dropped and not formulas.has(key if key.is_symbol else key.func):
             continue
-        for assumed in _assumptions(key, strictly=is_dropped):
+        for assumed in assumptions(key, strictly=is_dropped):
             relation = spelled(assumed, where)
             if not has_matrices(relation, *domain) and _fails_somewhere(relation, domain):
                 yield assumed
@@ -57,7 +57,7 @@ def spelled(assumed: sympy.Rel, where: Mapping[Expr, Any]) -> sympy.Rel:
     return assumed.func(*sides, evaluate=False)
 
 
-def _assumptions(key: Expr, *, strictly: bool) -> Iterator[sympy.Rel]:
+def assumptions(key: Expr, *, strictly: bool) -> Iterator[sympy.Rel]:
     names = _SIGNS if strictly else ("nonnegative", "nonpositive")
     if sign := next((name for name in names if getattr(key, f"is_{name}")), None):
         yield _SIGNS[sign](key, 0, evaluate=False)

@@ -14,11 +14,10 @@ from typing import Any
 from pebble import ProcessExpired
 
 from kenzan._names import suggest
-from kenzan._workers import MOST_JOBS
+from kenzan._workers import MOST_JOBS, default_jobs, workers
 from kenzan.errors import InputError, KenzanError
 from kenzan.prove._loading import bundled, locate
 from kenzan.prove._tasks import Entry, judge_claim, list_claims, suggest_correction
-from kenzan.prove._workers import default_jobs, workers
 from kenzan.verdicts import Audit, Outcome, PaperInfo, Verdict, _plain
 
 TIME_LIMIT = 120.0
@@ -70,7 +69,7 @@ class _Worker:
 
     def __init__(self, running: ExitStack) -> None:
         self._running = running
-        self._pool = running.enter_context(workers(1))
+        self._pool = running.enter_context(workers(1, proving=True))
 
     def schedule(
         self, task: Callable[..., Any], arguments: Sequence[Any], timeout: float
@@ -78,7 +77,7 @@ class _Worker:
         try:
             return self._pool.schedule(task, arguments, timeout=timeout)
         except RuntimeError:
-            self._pool = self._running.enter_context(workers(1))
+            self._pool = self._running.enter_context(workers(1, proving=True))
             return self._pool.schedule(task, arguments, timeout=timeout)
 
 

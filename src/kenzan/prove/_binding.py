@@ -12,7 +12,24 @@ ACCUMULATIONS = (sympy.Sum, sympy.Integral, sympy.Product)
 
 @lru_cache(maxsize=1 << 16)
 def free_symbols(node: Basic) -> frozenset[Expr]:
+    if type(node).free_symbols is Basic.free_symbols:
+        return frozenset().union(*map(free_symbols, node.args))
     return frozenset(node.free_symbols)
+
+
+def atoms(node: Basic, *kinds: type) -> set[Any]:
+    """As SymPy's `atoms`, which visits a repeated part each time that it occurs."""
+    return {part for part in _parts(node) if isinstance(part, kinds)}
+
+
+@lru_cache(maxsize=1024)
+def _parts(node: Basic) -> set[Basic]:
+    found, waiting = {node}, [node]
+    while waiting:
+        new = set(waiting.pop().args) - found
+        found |= new
+        waiting += new
+    return found
 
 
 def is_definite(node: Basic) -> bool:
@@ -45,7 +62,7 @@ def substituted(node: Basic, values: Mapping[Expr, Any]) -> Basic:
     """
     if node.is_symbol and node in values:
         return sympy.S(values[node])
-    if not node.args:
+    if not node.args or free_symbols(node).isdisjoint(values):
         return node
     if is_definite(node):
         own, *ends = node.limits[-1]

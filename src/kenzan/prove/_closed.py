@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from kenzan._special import Phi
 from kenzan.prove._algebra import holds, is_ordered
-from kenzan.prove._binding import ACCUMULATIONS, is_definite, substituted
+from kenzan.prove._binding import ACCUMULATIONS, atoms, is_definite, substituted
 from kenzan.prove._defined import Conditions, gaps, ranges
 from kenzan.prove._derivatives import is_continuous
 from kenzan.prove._forms import body_on_range, separated
@@ -34,7 +34,8 @@ def _closed(node: Basic, domain: Conditions, finite_sums: bool) -> Basic:
     if not node.has(sympy.Integral, sympy.Sum) or isinstance(node, sympy.Derivative | sympy.Subs):
         return node
     if not isinstance(node, sympy.Integral | sympy.Sum):
-        return _rebuilt(node, [_closed(part, domain, finite_sums) for part in node.args], domain)
+        arguments = [_closed(part, domain, finite_sums) for part in node.args]
+        return _rebuilt(node.func, arguments, domain)
     if len(node.limits[-1]) != 3:
         return node
     low, high = (_closed(end, domain, finite_sums) for end in node.limits[-1][1:])
@@ -58,21 +59,26 @@ def _closed(node: Basic, domain: Conditions, finite_sums: bool) -> Basic:
             value = _integral(kernel.xreplace({variable: _X}), _X, low, high, domain)
         if value is None:
             rest.append(coefficient * kernel)
-        else:
+        elif not gaps(coefficient, domain):
             done.append(coefficient * value)
+        elif is_sum:
+            return unchanged  # it may be empty, and so zero, where a factor has no value
+        else:
+            done.append(_rebuilt(sympy.Mul, [coefficient, value], domain))
     if rest and not done:
         return unchanged
-    return sympy.Add(*done, node.func(sympy.Add(*rest), limits) if rest else 0)
+    done += [node.func(sympy.Add(*rest), limits)] if rest else []
+    return _rebuilt(sympy.Add, done, domain)
 
 
-def _rebuilt(node: Basic, arguments: list[Basic], domain: Conditions) -> Basic:
-    """A node with new arguments, kept from cancelling a part that may have no value."""
-    new = node.func(*arguments)
-    if not isinstance(node, sympy.Add | sympy.Mul | sympy.Pow):
+def _rebuilt(kind: type, arguments: list[Basic], domain: Conditions) -> Basic:
+    """A node with these arguments, kept from cancelling a part that may have no value."""
+    new = kind(*arguments)
+    if not issubclass(kind, sympy.Add | sympy.Mul | sympy.Pow):
         return new
     kinds = (sympy.Pow, sympy.Function, *ACCUMULATIONS)
-    as_written = node.func(*arguments, evaluate=False)
-    if lost := as_written.atoms(*kinds) - new.atoms(*kinds):
+    as_written = kind(*arguments, evaluate=False)
+    if lost := atoms(as_written, *kinds) - atoms(new, *kinds):
         needs = gaps(sympy.Tuple(*sympy.ordered(lost)), domain)
         if needs and not set(needs) <= set(gaps(new, domain)):
             return as_written
@@ -84,7 +90,7 @@ def closed_at(node: Basic, point: Mapping[Expr, Expr]) -> Basic:
     if not node.has(sympy.Integral, sympy.Sum):
         return node
     if not is_definite(node):
-        return _rebuilt(node, [closed_at(part, point) for part in node.args], ())
+        return _rebuilt(node.func, [closed_at(part, point) for part in node.args], ())
     own = {symbol: point[symbol] for symbol in sympy.ordered(node.free_symbols & point.keys())}
     there = tuple(Eq(symbol, value, evaluate=False) for symbol, value in own.items())
     # Putting the numbers in could turn a term without a value into zero.
@@ -174,11 +180,24 @@ def _primitives(kernel: Expr, x: Expr, domain: Conditions) -> Iterator[Expr]:
             yield general
         else:
             yield sympy.Piecewise((general, Ne(a, 0)), (x ** (k + 1) / (k + 1), True))
-    elif _suits_sympy(kernel) and not (shape and (shape[1] != 0 or shape[2] != 0)):
+    elif shape and (shape[1] != 0 or shape[2] != 0):
+        return
+    elif _suits_sympy(kernel) and not _is_hopeless(kernel, x):
         primitive = manualintegrate(kernel, x)
         if not primitive.has(sympy.Integral):
             yield primitive
             yield primitive.replace(sympy.log, lambda argument: sympy.log(-argument))
+
+
+def _is_hopeless(kernel: Expr, x: Expr) -> bool:
+    """Whether it is exp of a polynomial, alone or times a general power, which SymPy toils over."""
+    *powers, last = sorted(sympy.Mul.make_args(kernel), key=lambda f: isinstance(f, exp))
+    if not (isinstance(last, exp) and last.exp.is_polynomial(x)):
+        return False
+    return all(
+        power.is_Pow and not (power.exp.is_number or power.exp.has(x)) and power.base.is_Mul
+        for power in powers
+    )
 
 
 def _gaussian_primitive(k: int, a: Expr, b: Expr, x: Expr) -> Expr:
@@ -198,7 +217,7 @@ def _suits_sympy(kernel: Expr) -> bool:
 
 def _is_modest(kernel: Expr) -> bool:
     """SymPy would work through a power such as j**1000000 degree by degree."""
-    exponents = [power.exp for power in kernel.atoms(sympy.Pow) if power.exp.is_Rational]
+    exponents = [power.exp for power in atoms(kernel, sympy.Pow) if power.exp.is_Rational]
     return all(max(abs(exponent.p), exponent.q) <= _HIGHEST_DEGREE for exponent in exponents)
 
 

@@ -15,8 +15,9 @@ from sympy.logic.boolalg import Boolean
 
 from kenzan._special import Phi
 from kenzan.prove._algebra import holds, is_ordered
+from kenzan.prove._binding import atoms
 from kenzan.prove._derivatives import NOT_REAL, is_continuous, partial_derivative
-from kenzan.prove._forms import body_on_range, elementary
+from kenzan.prove._forms import body_on_range, elementary, linear_terms
 
 Conditions = tuple[Basic, ...]
 
@@ -54,7 +55,8 @@ def _needs(node: Basic, domain: Conditions, seen: set[Basic]) -> Iterator[Basic]
         return
     seen.add(node)
     if (rewritten := elementary(node)) is not None:
-        yield from _needs(rewritten, domain, seen)
+        # The rewriting may cancel what an argument needs, as in sinh(log(x)).
+        yield from _needs(sympy.Tuple(*node.args, rewritten), domain, seen)
     elif (derivative := partial_derivative(node)) is not None:
         yield from _needs(sympy.Tuple(*derivative[2]), domain, seen)
     elif isinstance(node, sympy.Piecewise):
@@ -128,7 +130,11 @@ def _accumulation_needs(node: sympy.Sum | sympy.Integral, domain: Conditions) ->
         if not all(end.is_integer for end in finite):
             yield node
         if len(finite) == 2:
-            yield Ge(high + 1, low, evaluate=False)
+            yield (runs_forwards := Ge(high + 1, low, evaluate=False))
+            # The exact test takes constant factors out, even from a sum that is empty.
+            if not is_ordered(low, high, domain):
+                constants = sympy.Tuple(*(constant for constant, _ in linear_terms(node)[1]))
+                yield from gaps(constants, (*domain, runs_forwards))
     # Convergence cannot be asked of an unknown function, so it is a standing assumption.
     if len(finite) < 2 and not node.function.has(AppliedUndef):
         yield node
@@ -141,6 +147,8 @@ def _accumulation_needs(node: sympy.Sum | sympy.Integral, domain: Conditions) ->
 
 def _may_be_unbounded(integrand: Expr, variable: Expr, domain: Conditions) -> bool:
     """Whether a case's condition may be all that keeps the variable from a pole."""
-    cases = (part for part in integrand.atoms(sympy.Piecewise) if not is_continuous(part, variable))
+    cases = (
+        part for part in atoms(integrand, sympy.Piecewise) if not is_continuous(part, variable)
+    )
     values = sympy.Tuple(*(value for part in cases for value, _ in part.args))
     return any(gap.has(variable) for gap in gaps(values, domain))

@@ -7,7 +7,7 @@ import sympy
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
-from kenzan.prove._binding import is_definite, is_endless, substituted
+from kenzan.prove._binding import atoms, is_endless, substituted
 
 NOT_REAL = (sympy.zoo, sympy.nan, sympy.I, sympy.oo, -sympy.oo)
 _JUMPING = (
@@ -62,14 +62,14 @@ def differentiated(node: Basic) -> Basic:
 def _moves_a_jump(expression: Expr, variable: Expr) -> bool:
     return any(
         _jumps(part, variable) and any(_jumps(part, own) for own in integral.variables)
-        for integral in expression.atoms(sympy.Integral)
-        for part in integral.function.atoms(*_JUMPING)
+        for integral in atoms(expression, sympy.Integral)
+        for part in atoms(integral.function, *_JUMPING)
     )
 
 
 def is_continuous(expression: Expr, variable: Expr) -> bool:
     """Whether an expression is continuous in a variable wherever it has a value."""
-    return not any(_jumps(part, variable) for part in expression.atoms(*_JUMPING))
+    return not any(_jumps(part, variable) for part in atoms(expression, *_JUMPING))
 
 
 def _jumps(node: Expr, variable: Expr) -> bool:
@@ -83,12 +83,23 @@ def _jumps(node: Expr, variable: Expr) -> bool:
 
 def switches(expression: Basic) -> list[Expr]:
     """The quantities at whose zeros an expression changes from one formula to another."""
-    found = [relation.lhs - relation.rhs for relation in expression.atoms(sympy.Rel)]
-    found += [node.args[0] for node in expression.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)]
-    for node in expression.atoms(sympy.Max, sympy.Min):
+    found = [relation.lhs - relation.rhs for relation in atoms(expression, sympy.Rel)]
+    found += [node.args[0] for node in atoms(expression, sympy.Abs, sympy.sign, sympy.Heaviside)]
+    for node in atoms(expression, sympy.Max, sympy.Min):
         found += [a - b for place, a in enumerate(node.args) for b in node.args[:place]]
     finite = {switch for switch in found if not switch.has(*NOT_REAL)}
     return sorted(finite, key=sympy.default_sort_key)
+
+
+def _steps(expression: Expr) -> list[Expr]:
+    """Quantities that are zero wherever a step function in an expression jumps."""
+    nodes = sympy.ordered(atoms(expression, sympy.floor, sympy.ceiling))
+    return [node.args[0] - sympy.floor(node.args[0]) for node in nodes]
+
+
+def has_breaks(expression: Expr) -> bool:
+    """Whether an expression may have a jump or a kink, in any variable."""
+    return bool(switches(expression) or _steps(expression))
 
 
 @lru_cache(maxsize=4096)
@@ -99,11 +110,11 @@ def before_differentiating(expression: Basic) -> Basic:
     def stand_in(node: sympy.Derivative) -> Expr:
         variables = [variable for variable, _ in node.variable_count]
         kinks = switches(node.expr)
-        for integral in filter(is_definite, node.expr.atoms(sympy.Integral)):
-            own, *ends = integral.limits[-1]
-            if node.derivative_count != 1 or not is_continuous(integral.function, own):
-                within = switches(integral.function)
-                kinks += [substituted(switch, {own: end}) for switch in within for end in ends]
+        for integral in atoms(node.expr, sympy.Integral):
+            within = switches(integral.function) + _steps(integral.function)
+            for own, *ends in integral.limits:
+                if node.derivative_count != 1 or not is_continuous(integral.function, own):
+                    kinks += [substituted(switch, {own: end}) for switch in within for end in ends]
         return exists(node.expr, *(1 / kink for kink in kinks if kink.has(*variables)))
 
     return expression.replace(

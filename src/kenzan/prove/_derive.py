@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import kenzan.generated
+from kenzan._workers import default_jobs, workers
 from kenzan.errors import InputError, KenzanError
 from kenzan.prove._audit import awaited, check_limits, resolved
 from kenzan.prove._loading import bundled, described, load
-from kenzan.prove._workers import default_jobs, workers
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def derive_modules(
 ) -> list[Module]:
     check_limits(time_limit, None)
     paths, modules = resolved(targets), []
-    with workers(min(len(paths), default_jobs())) as pool:
+    with workers(min(len(paths), default_jobs()), proving=True) as pool:
         futures = [pool.schedule(_modules, [path, output], timeout=time_limit) for path in paths]
         for done, (path, future) in enumerate(zip(paths, futures, strict=True)):
             progress(done, len(paths))

@@ -11,6 +11,8 @@ from flint import arb, fmpq
 from sympy import Basic
 
 from kenzan import certify
+from kenzan.prove._binding import atoms
+from kenzan.prove._printers import latex, text, typeset
 from kenzan.verdicts import Formula
 
 _LARGEST_TYPESET = 600  # parts; a larger formula is no easier to read in two dimensions
@@ -26,11 +28,11 @@ def formula(value: Any) -> Formula | None:
         value = [sympy.Eq(key, item, evaluate=False) for key, item in value.items()]
     if isinstance(value, list | tuple | sympy.Tuple):
         parts = [part for item in value if (part := formula(item))]
-        latex = [part.latex for part in parts if part.latex]
+        sources = [part.latex for part in parts if part.latex]
         return Formula(
             ", ".join(part.text for part in parts),
             "\n\n".join(part.typeset for part in parts),
-            r", \quad ".join(latex) if len(latex) == len(parts) else None,
+            r", \quad ".join(sources) if len(sources) == len(parts) else None,
         )
     if not isinstance(value, Basic | sympy.MatrixBase):
         return Formula(str(value), str(value))
@@ -40,24 +42,29 @@ def formula(value: Any) -> Formula | None:
 @lru_cache(maxsize=4096, typed=True)
 def _printed(value: Basic) -> Formula | None:
     value = _without_dummies(value)
-    size = sum(1 for _ in sympy.preorder_traversal(value))
+    size = _size(value)
     if size > _LARGEST_SHOWN:
         return formula(f"(an expression of {size:,} parts)")
-    fits = size <= _LARGEST_TYPESET
-    order = None if fits else "none"  # sorting the terms is most of what a large formula costs
+    fits = size <= _LARGEST_TYPESET  # sorting the terms is most of what a large formula costs
     if isinstance(value, sympy.Rel):
-        left, right = (sympy.sstr(side, order=order) for side in value.args)
-        text = f"{left} {'=' if value.rel_op == '==' else value.rel_op} {right}"
+        left, right = (text(side, is_sorted=fits) for side in value.args)
+        line = f"{left} {'=' if value.rel_op == '==' else value.rel_op} {right}"
     else:
-        text = sympy.sstr(value, order=order)
-    typeset = sympy.pretty(value, use_unicode=True, num_columns=96) if fits else text
-    return Formula(text, typeset, sympy.latex(value, order=order))
+        line = text(value, is_sorted=fits)
+    return Formula(line, typeset(value) if fits else line, latex(value, is_sorted=fits))
+
+
+@lru_cache(maxsize=1 << 14)
+def _size(node: Basic) -> int:
+    return 1 + sum(map(_size, node.args))
 
 
 def _without_dummies(expression: Basic) -> Basic:
     """Name the dummy variables plainly, unless a name is taken."""
-    dummies = sorted(expression.atoms(sympy.Dummy), key=lambda dummy: dummy.dummy_index)
-    taken = {symbol.name for symbol in expression.atoms(sympy.Symbol) - set(dummies)}
+    dummies = sorted(atoms(expression, sympy.Dummy), key=lambda dummy: dummy.dummy_index)
+    if not dummies:
+        return expression
+    taken = {symbol.name for symbol in atoms(expression, sympy.Symbol) - set(dummies)}
     names = {}
     for dummy in dummies:
         name = dummy.name
@@ -65,7 +72,7 @@ def _without_dummies(expression: Basic) -> Basic:
             name += "'"
         taken.add(name)
         names[dummy] = sympy.Symbol(name, **dummy.assumptions0)
-    return expression.xreplace(names) if names else expression
+    return expression.xreplace(names)
 
 
 def number_text(value: Any) -> str:
@@ -96,9 +103,9 @@ def value_text(value: Any, digits: int = 8) -> str:
     if value is None:
         return "undefined"
     if isinstance(value, fmpq) and value.height_bits() <= _LONGEST_EXACT:
-        text = number_text(value)
-        if len(text) <= digits + 4:
-            return text
+        exact = number_text(value)
+        if len(exact) <= digits + 4:
+            return exact
     with certify.precision(4 * digits + 64):
         ball = arb(value)
         return "0" if ball.is_zero() else str(ball.str(digits, radius=ball.contains(0)))

@@ -75,12 +75,12 @@ class Evaluator:
     def __call__(self, node: Expr) -> Any:
         if self._outer and free_symbols(node).isdisjoint(self._point):
             return self._outer(node)
-        if node not in self._values:
+        if (value := self._values.get(node)) is None:
             value = self._evaluate(node)
             if not isinstance(value, fmpq) and not value.is_finite():
                 raise certify.UndecidedError("a value is not finite")
             self._values[node] = value
-        return self._values[node]
+        return value
 
     def truth(self, condition: Basic) -> bool:
         match condition:
@@ -99,10 +99,10 @@ class Evaluator:
         raise UnsupportedError(f"the condition {condition} is not a comparison")
 
     def _order(self, left: Expr, right: Expr) -> Any:
-        if sympy.oo in (left, -right):
+        if left is sympy.oo or right is sympy.S.NegativeInfinity:
             return int(left != right)
-        if sympy.oo in (-left, right):
-            return -1
+        if left is sympy.S.NegativeInfinity or right is sympy.oo:
+            return -int(left != right)
         return self._context.sign(self(left) - self(right))
 
     def _evaluate(self, node: Expr) -> Any:
@@ -114,6 +114,8 @@ class Evaluator:
         if type(node) in _FUNCTIONS:
             return self._function(node)
         if (rewritten := elementary(node)) is not None:
+            for argument in node.args:
+                self(argument)  # it must have a value, even if the rewriting cancels it
             return self(rewritten)
         match node:
             case sympy.Add():

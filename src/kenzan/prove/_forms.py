@@ -30,8 +30,12 @@ _ELEMENTARY: dict[type, Any] = {
 
 def elementary(node: Basic) -> Expr | None:
     """A function in terms of the few that have rules of their own, or `None`."""
-    rule = _ELEMENTARY.get(type(node))
-    return None if rule is None else rule(*node.args)
+    return _rewritten(node) if type(node) in _ELEMENTARY else None
+
+
+@lru_cache(maxsize=4096)
+def _rewritten(node: Basic) -> Expr:
+    return _ELEMENTARY[type(node)](*node.args)
 
 
 @cache
@@ -55,13 +59,20 @@ def body_on_range(
 
     The variable is fresh because the old one's assumptions need not hold on the range.
     """
-    own, low, high = node.limits[-1]
-    kind = {"integer": True} if isinstance(node, sympy.Sum) else {"real": True}
-    variable = sympy.Dummy(own.name, **kind)
+    _, low, high = node.limits[-1]
+    variable, renamed = _renamed(node)
     within = sympy.Le if closed else sympy.Lt
     ends = [(low, variable), (variable, high)]
     inside = tuple(within(a, b, evaluate=False) for a, b in ends if sympy.oo not in (-a, b))
-    return variable, substituted(body(node), {own: variable}), inside
+    return variable, renamed, inside
+
+
+@lru_cache(maxsize=4096)
+def _renamed(node: sympy.Sum | sympy.Integral) -> tuple[sympy.Dummy, Expr]:
+    own = node.limits[-1][0]
+    kind = {"integer": True} if isinstance(node, sympy.Sum) else {"real": True}
+    variable = sympy.Dummy(own.name, **kind)
+    return variable, substituted(body(node), {own: variable})
 
 
 @lru_cache(maxsize=1024)

@@ -9,7 +9,7 @@ import sympy
 from sympy import Basic, Lambda
 from sympy.core.function import AppliedUndef
 
-from kenzan.prove._binding import ACCUMULATIONS, is_endless
+from kenzan.prove._binding import ACCUMULATIONS, atoms, is_endless
 from kenzan.prove._derivatives import differentiated, partial_derivative
 
 Instance = dict[tuple[Any, int], Lambda]
@@ -20,19 +20,19 @@ _ASSUMPTIONS_MET = ("integer", "nonnegative", "nonpositive", "nonzero")
 
 def instances(expression: Basic) -> Iterator[Instance]:
     """Seeded choices of the unknown functions, simple ones first. With none, one empty choice."""
-    applied = sorted(expression.atoms(AppliedUndef), key=sympy.default_sort_key)
+    applied = sorted(atoms(expression, AppliedUndef), key=sympy.default_sort_key)
     if not applied:
         yield {}
         return
     if not all(map(_has_instances, applied)):
         return
-    orders = [partial_derivative(node) for node in expression.atoms(sympy.Derivative)]
+    orders = [partial_derivative(node) for node in atoms(expression, sympy.Derivative)]
     degree = max([2, *(sum(order[1]) for order in orders if order)])
     examples = {(node.func, len(node.args)): node for node in applied}
     for seed in count():
         random = Random(seed)
         chosen = {key: _instance(node, degree, seed, random) for key, node in examples.items()}
-        if seed % 3 == 1 and any(map(is_endless, expression.atoms(*ACCUMULATIONS))):
+        if seed % 3 == 1 and any(map(is_endless, atoms(expression, *ACCUMULATIONS))):
             chosen = {key: _damped(chosen[key], node) for key, node in examples.items()}
         yield chosen
 

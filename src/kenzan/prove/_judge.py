@@ -8,6 +8,7 @@ import sympy
 from sympy import Basic, Eq, Expr
 from sympy.core.function import AppliedUndef
 
+from kenzan._names import counted
 from kenzan.claims import (
     AllOf,
     Definition,
@@ -39,16 +40,9 @@ from kenzan.prove._preparation import (
     with_function,
     written_out,
 )
-from kenzan.prove._relations import counted, judge_relation, undecided
+from kenzan.prove._relations import judge_relation, undecided, weakest
 from kenzan.verdicts import Counterexample, Formula, Judgement, Verdict
 
-_WEAKEST_FIRST = (
-    Verdict.REFUTED,
-    Verdict.UNDECIDED,
-    Verdict.CONFIRMED,
-    Verdict.PROVED,
-    Verdict.DEFINITION,
-)
 _ON_A_DOMAIN = (Identity, Inequality, Solution, Limit, Induction)
 _SIDES_OF_A_RELATION = ("left side", "right side")
 
@@ -123,15 +117,6 @@ def _prepared(statement: Statement, domain: Conditions, *given: Any) -> list[Any
     return formulas
 
 
-def _weakest(judgements: Sequence[Judgement]) -> Judgement:
-    """The verdict on several things that must all hold."""
-    if not judgements:
-        raise InputError("the statement has nothing in it to judge")
-    weakest = min(judgements, key=lambda judgement: _WEAKEST_FIRST.index(judgement.verdict))
-    provided = dict.fromkeys(text for judgement in judgements for text in judgement.provided)
-    return replace(weakest, provided=tuple(provided))
-
-
 def _each(relations: Sequence[tuple[str, Callable[[], Judgement]]]) -> Judgement:
     """Judge named relations until one is refuted."""
     judgements = []
@@ -143,7 +128,7 @@ def _each(relations: Sequence[tuple[str, Callable[[], Judgement]]]) -> Judgement
         judgements.append(judgement)
         if judgement.verdict is Verdict.REFUTED:
             break
-    return _weakest(judgements)
+    return weakest(judgements)
 
 
 def _entries(
@@ -241,6 +226,7 @@ def _solution(statement: Solution, domain: Conditions) -> Judgement:
     if isinstance(solution, list | tuple | Eq):
         equations, solution = solution, equations
     (body,) = _prepared(statement, domain, solution)
+    domain = tuple(with_function(condition, statement.function, body) for condition in domain)
     relations = []
     for place, equation in enumerate(_relations(equations, Eq, "Eq"), start=1):
         sides = _prepared(statement, domain, *equation.args)
@@ -307,26 +293,26 @@ def _all_of(statement: AllOf, domain: Conditions) -> Judgement:
         return replace(judgement, title=title, where=own, domain=_shown(conditions(part.domain)))
 
     parts = tuple(titled(title, part) for title, part in statement.parts.items())
-    weakest = _weakest(parts)
-    evidence = f"{weakest.title}: {weakest.evidence}"
-    if all(part.verdict is weakest.verdict for part in parts) and weakest.verdict.holds:
-        evidence = f"each of its {counted(len(parts), 'part')} is {weakest.verdict}"
+    worst = weakest(parts)
+    evidence = f"{worst.title}: {worst.evidence}"
+    if all(part.verdict is worst.verdict for part in parts) and worst.verdict.holds:
+        evidence = f"each of its {counted(len(parts), 'part')} is {worst.verdict}"
     whole = Judgement(
-        verdict=weakest.verdict, evidence=evidence, provided=weakest.provided, parts=parts
+        verdict=worst.verdict, evidence=evidence, provided=worst.provided, parts=parts
     )
-    if weakest.verdict is not Verdict.REFUTED:
+    if worst.verdict is not Verdict.REFUTED:
         return whole
     mended = [part.correction or part for part in parts]
     has_corrections = all(part.correction for part in parts if part.verdict is Verdict.REFUTED)
     correction = None
     if has_corrections:
         # The parts that were not refuted count too: a correction must leave the whole standing.
-        correction = replace(weakest.correction or weakest, verdict=_weakest(mended).verdict)
+        correction = replace(worst.correction or worst, verdict=weakest(mended).verdict)
     return replace(
         whole,
-        printed=formula(statement.printed) or weakest.printed,
-        derived=weakest.derived,
-        counterexample=weakest.counterexample,
+        printed=formula(statement.printed) or worst.printed,
+        derived=worst.derived,
+        counterexample=worst.counterexample,
         correction=correction,
     )
 

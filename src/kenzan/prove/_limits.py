@@ -15,6 +15,13 @@ from kenzan.prove._defined import Conditions, gaps
 from kenzan.prove._derivatives import is_continuous
 from kenzan.prove._forms import elementary, separated
 
+STRICT = {
+    **dict.fromkeys((sympy.Gt, sympy.Ge), sympy.Gt),
+    **dict.fromkeys((sympy.Lt, sympy.Le), sympy.Lt),
+    sympy.Ne: sympy.Ne,
+}
+"""If a limit meets the strict form of a relation, the values near it meet the relation."""
+
 _MOST_DERIVATIVES = 6
 _CONTINUOUS = (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log, sympy.Abs, sympy.atan, Phi)
 
@@ -23,13 +30,34 @@ def proved_limit(
     expression: Expr, variable: Expr, to: Expr, side: str, domain: Sequence[Basic]
 ) -> Expr | None:
     """The limit from the side "+" or "-", which may be infinite, or `None` if no rule finds it."""
+    approach, near = _approach(variable, to, side, domain)
+    return approach.of(substituted(expression, near))
+
+
+def holds_nearby(
+    condition: Basic, variable: Expr, to: Expr, side: str, domain: Sequence[Basic]
+) -> bool:
+    """Whether a condition was proved to hold, where it has a value, once the variable is near."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        parts = (holds_nearby(part, variable, to, side, domain) for part in condition.args)
+        return all(parts) if isinstance(condition, sympy.And) else any(parts)
+    if not isinstance(condition, sympy.Rel) or condition.has(oo, -oo):
+        return holds(condition, [each for each in domain if not each.has(variable)])
+    approach, near = _approach(variable, to, side, domain)
+    difference = substituted(condition.lhs - condition.rhs, near)
+    return approach.has_signs(difference, type(condition), _MOST_DERIVATIVES)
+
+
+def _approach(
+    variable: Expr, to: Expr, side: str, domain: Sequence[Basic]
+) -> tuple["_Limit", dict[Expr, Expr]]:
     known = tuple(condition for condition in domain if not condition.has(variable))
     moving = sympy.Dummy("h", real=True)
     if to in (oo, -oo):
         at, near = None, sympy.sign(to) * moving
     else:
         at, near = sympy.S.Zero, to + (moving if side == "+" else -moving)
-    return _Limit(moving, known, at).of(substituted(expression, {variable: near}))
+    return _Limit(moving, known, at), {variable: near}
 
 
 class _Limit:
@@ -48,6 +76,22 @@ class _Limit:
             if (limit := rule(node)) is not None:
                 return limit
         return None
+
+    def has_signs(self, node: Expr, kind: type, derivatives: int) -> bool:
+        """Whether kind(node, 0) holds from some point on."""
+        h = self._variable
+        late = (h > 1,) if self._at is None else (h > 0, h < 1)
+        if holds(kind(node, 0, evaluate=False), self._domain + late):
+            return True
+        if kind not in STRICT or (limit := self.of(node)) is None:
+            return False
+        if holds(STRICT[kind](limit, 0, evaluate=False), self._domain):
+            return True
+        if not derivatives or self._sign(limit) != 0 or not is_continuous(node, h):
+            return False
+        # What tends to zero has the sign of its slope, on the way from the limit.
+        slope = node.diff(h) * (-1 if self._at is None else 1)
+        return node.has(h) and self.has_signs(slope, kind, derivatives - 1)
 
     def _sign(self, value: Expr) -> int | None:
         if value in (oo, -oo):

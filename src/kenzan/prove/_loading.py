@@ -9,25 +9,18 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import kenzan
+from kenzan._files import bundled_folder
 from kenzan._names import suggest
 from kenzan.errors import InputError, KenzanError
 
 if TYPE_CHECKING:
     from kenzan.claims import Paper
 
-_PACKAGE = Path(kenzan.__file__).resolve().parent
-
-
-def _derivations() -> Path:
-    """Inside the package when it is installed from a wheel, and beside `src` in a checkout."""
-    installed = _PACKAGE / "derivations"
-    return installed if installed.is_dir() else _PACKAGE.parents[1] / "derivations"
-
 
 def bundled() -> dict[str, Path]:
     """The derivations that come with Kenzan, by name."""
-    return {path.parent.name: path.parent for path in sorted(_derivations().glob("*/__init__.py"))}
+    packages = sorted(bundled_folder("derivations").glob("*/__init__.py"))
+    return {path.parent.name: path.parent for path in packages}
 
 
 def locate(target: str | os.PathLike[str]) -> Path:

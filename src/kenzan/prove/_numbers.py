@@ -14,12 +14,13 @@ from sympy.core.function import AppliedUndef
 from kenzan import certify
 from kenzan.claims import Quoted, Rounded, Trend
 from kenzan.errors import InputError, PrecisionError
+from kenzan.prove._abbreviations import assumptions, spelled
 from kenzan.prove._binding import with_plain_binders
 from kenzan.prove._closed import closed, closed_at
 from kenzan.prove._defined import Conditions, gaps
 from kenzan.prove._derivatives import before_differentiating, differentiated, is_continuous
 from kenzan.prove._display import formula, number_text, value_text, value_texts
-from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError
+from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, is_true
 from kenzan.prove._preparation import as_sympy, written_out
 from kenzan.prove._relations import undecided
 from kenzan.prove._sampling import admits
@@ -39,6 +40,10 @@ def judge_quoted(statement: Quoted, domain: Conditions) -> Judgement:
     for key, value in inputs.items():
         if isinstance(key, sympy.Symbol) and not admits(key, sympy.Rational(value)):
             raise InputError(f"the input {key} = {number_text(value)} breaks {key}'s assumptions")
+    point = {key: sympy.Rational(value) for key, value in inputs.items()}
+    for assumed in (each for key in statement.where for each in assumptions(key, strictly=False)):
+        if is_true(spelled(assumed, statement.where).negated, point):
+            raise InputError(f"at these inputs, `where` breaks the assumption {formula(assumed)}")
     if len(boxes) > _MOST_ROUNDED_INPUTS:
         raise InputError(f"at most {_MOST_ROUNDED_INPUTS} inputs can be rounded")
     try:

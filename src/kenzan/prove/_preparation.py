@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy
@@ -11,10 +13,12 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from kenzan.errors import InputError
-from kenzan.prove._binding import bound_symbols, substituted
+from kenzan.prove._binding import atoms, bound_symbols, free_symbols, substituted
 from kenzan.prove._derivatives import partial_derivative
 from kenzan.prove._matrices.forms import Algebra
 from kenzan.prove._matrices.nodes import MatrixCall
+
+_CIRCULAR = "the abbreviations in `where` are defined through one another"
 
 
 def as_sympy(value: Any) -> Basic:
@@ -31,11 +35,13 @@ def as_sympy(value: Any) -> Basic:
         value = sympy.sympify(value, strict=True)
     if not isinstance(value, Basic):
         raise InputError(f"expected a SymPy expression, not {type(value).__name__}")
-    if floats := value.atoms(sympy.Float):
+    if floats := atoms(value, sympy.Float):
         raise InputError(
             f'{float(min(floats))} is a float: write it exactly, as in Rational("0.1")'
         )
-    return value
+    # SymPy differentiates an unevaluated log(x, base) as if it had no base.
+    with_base = [node for node in atoms(value, sympy.log) if len(node.args) == 2]
+    return value.xreplace({node: sympy.log(*map(as_sympy, node.args)) for node in with_base})
 
 
 def listed(given: Any) -> tuple[Basic, ...]:
@@ -55,14 +61,17 @@ def conditions(given: Any) -> tuple[Basic, ...]:
 def check_symbols(*formulas: Basic) -> None:
     """Refuse symbols that are not real numbers, and two that would print alike."""
     whole = sympy.Tuple(*formulas)
-    symbols = {symbol for symbol in whole.free_symbols if isinstance(symbol, sympy.Symbol)}
-    for symbol in sorted(symbols | whole.atoms(AppliedUndef), key=str):
+    if indexed := atoms(whole, sympy.Indexed):
+        base = min(str(each.base) for each in indexed)
+        raise InputError(f'{base} is indexed: write a sequence as Function("{base}", real=True)')
+    symbols = {symbol for symbol in free_symbols(whole) if isinstance(symbol, sympy.Symbol)}
+    for symbol in sorted(symbols | atoms(whole, AppliedUndef), key=str):
         is_complex = symbol.is_real is False or (symbol.is_complex and not symbol.is_real)
         if is_complex or (symbol.is_Symbol and not symbol.is_commutative):
             raise InputError(f"the symbol {symbol} is not declared as a real number could be")
-    functions = {node.func for node in whole.atoms(AppliedUndef)}
-    matrices = whole.atoms(sympy.MatrixSymbol)
-    for group in (symbols - whole.atoms(sympy.Dummy), functions, matrices):
+    functions = {node.func for node in atoms(whole, AppliedUndef)}
+    matrices = atoms(whole, sympy.MatrixSymbol)
+    for group in (symbols - atoms(whole, sympy.Dummy), functions, matrices):
         for name, count in sorted(Counter(member.name for member in group).items()):
             if count > 1:
                 raise InputError(f"{count} symbols with different assumptions are named {name}")
@@ -71,20 +80,44 @@ def check_symbols(*formulas: Basic) -> None:
 def written_out(formula: Basic, where: Mapping[Expr, Any]) -> Basic:
     """The formula with each abbreviation replaced, those within abbreviations too."""
     meanings = {key: as_sympy(value) for key, value in where.items()}
-    for _ in range(len(meanings) + 1):
+    functions = {
+        key: meanings.pop(key) for key in where if isinstance(key, AppliedUndef | MatrixCall)
+    }
+    for key in meanings:
+        if not getattr(key, "is_symbol", False):
+            raise InputError(f"`where` defines symbols and functions, and {key} is neither")
+    whole = sympy.Tuple(formula, *meanings.values(), *functions.values())
+    varied = {own for node in atoms(whole, sympy.Derivative) for own, _ in node.variable_count}
+    # A variable gets its value last, once all that depends on it is written out.
+    last = {key: meanings.pop(key) for key in [*meanings] if key in varied | bound_symbols(whole)}
+    # An abbreviation may stand for something in a bound variable, so it is put in as text would be.
+    first = _resolved(tuple(meanings.items()))
+    for _ in range((len(where) + 1) * (len(last) + 1)):
         before = formula
-        for key, meaning in meanings.items():
-            if isinstance(key, AppliedUndef | MatrixCall):
-                formula = with_function(formula, key, meaning)
-            elif getattr(key, "is_symbol", False):
-                # An abbreviation may stand for something in a bound variable, so it is put in as
-                # text would be. Only a bound variable of its own name is another thing.
-                formula = _unbound(formula, key).xreplace({key: meaning})
+        for key, meaning in functions.items():
+            formula = with_function(formula, key, meaning)
+        formula = formula.xreplace(first)
+        for key, meaning in last.items() if formula == before else ():
+            if key in varied:
+                formula = substituted(formula, {key: meaning})
             else:
-                raise InputError(f"`where` defines symbols and functions, and {key} is neither")
+                formula = _unbound(formula, key).xreplace({key: meaning})
         if formula == before:
             return formula
-    raise InputError("the abbreviations in `where` are defined through one another")
+    raise InputError(_CIRCULAR)
+
+
+@lru_cache(maxsize=256)
+def _resolved(pairs: tuple[tuple[Expr, Basic], ...]) -> dict[Expr, Basic]:
+    """What each symbol stands for, without any of the others."""
+    meanings = {key: meaning for key, meaning in pairs if key != meaning}
+    uses = {key: [other for other in meanings if meanings[key].has(other)] for key in meanings}
+    try:
+        for key in TopologicalSorter(uses).static_order():
+            meanings[key] = meanings[key].xreplace({other: meanings[other] for other in uses[key]})
+    except CycleError:
+        raise InputError(_CIRCULAR) from None
+    return meanings
 
 
 def _unbound(formula: Basic, symbol: Expr) -> Basic:
@@ -98,7 +131,7 @@ def _unbound(formula: Basic, symbol: Expr) -> Basic:
 def calls(formula: Basic, function: Expr) -> bool:
     """Whether an unknown function, such as V(u, b), is applied anywhere in a formula."""
     if isinstance(function, MatrixCall):
-        return any(call.args[:3] == function.args[:3] for call in formula.atoms(MatrixCall))
+        return any(call.args[:3] == function.args[:3] for call in atoms(formula, MatrixCall))
     return bool(formula.has(function.func))
 
 

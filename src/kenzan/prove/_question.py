@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 import sympy
@@ -11,12 +11,13 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from kenzan.prove._algebra import holds
-from kenzan.prove._binding import bound_symbols, with_plain_binders
+from kenzan.prove._binding import atoms, bound_symbols, free_symbols, with_plain_binders
 from kenzan.prove._closed import closed
 from kenzan.prove._defined import Conditions, gaps
 from kenzan.prove._derivatives import before_differentiating, differentiated
 from kenzan.prove._display import formula
 from kenzan.prove._evaluate import Point, is_true
+from kenzan.prove._matrices.nodes import MatrixCall
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,20 @@ class Question:
 
     @staticmethod
     def of(kind: type, stated: tuple[Expr, Expr], conditions: Sequence[Basic]) -> Question:
-        domain = tuple(_resolved(with_plain_binders(condition), ()) for condition in conditions)
+        given = [with_plain_binders(condition) for condition in conditions]
+        domain = tuple(_resolved(condition, ()) for condition in given)
         plain = [with_plain_binders(side) for side in stated]
         sides = [_resolved(side, domain) for side in plain]
         shown = [gaps(side, domain) for side in sides]
         hidden = [
-            [gap for gap in _gaps_of_derivatives(side, domain) if gap not in own]
+            [gap for gap in gaps_of_derivatives(side, domain) if gap not in own]
             for side, own in zip(plain, shown, strict=True)
         ]
         relation = kind(*sides, evaluate=False)
-        free = sympy.Tuple(*stated).free_symbols
+        free = free_symbols(sympy.Tuple(*stated, *conditions))
         lost = hidden[0] + hidden[1]
+        # A condition, too, says nothing where a derivative in it does not exist.
+        lost += [gap for condition in given for gap in _gaps_of_condition(condition)]
         guards = [gap for gap in lost if isinstance(gap, Boolean) and gap.free_symbols <= free]
         unchecked = [gap for gap in lost if gap not in guards]
         if relation.has(AppliedUndef):
@@ -93,17 +97,27 @@ def _conditions(needs: Sequence[Basic]) -> Conditions:
     return tuple(need for need in needs if isinstance(need, Boolean))
 
 
-def _gaps_of_derivatives(side: Expr, domain: Conditions) -> list[Basic]:
+def gaps_of_derivatives(side: Expr, domain: Conditions) -> list[Basic]:
+    """What the derivatives in a formula need, which carrying them out would lose."""
     stand_in = before_differentiating(side)
     return [] if stand_in == side else gaps(_resolved(stand_in, domain), domain)
+
+
+def _gaps_of_condition(condition: Basic) -> list[Basic]:
+    derivatives = sympy.ordered(atoms(condition, sympy.Derivative))
+    return [gap for node in derivatives for gap in gaps_of_derivatives(node, ())]
 
 
 def _doubt(stated: tuple[Expr, Expr], domain: Sequence[Basic], unchecked: list[Basic]) -> str:
     if unchecked:
         return f"its derivative rests on {formula(unchecked[0])}, which was not shown to allow it"
     both = sympy.Tuple(*stated)
-    only_bound = bound_symbols(both) - both.free_symbols
+    return doubt_of_range(domain, bound_symbols(both) - free_symbols(both))
+
+
+def doubt_of_range(domain: Sequence[Basic], only_bound: Set[Expr]) -> str:
+    """Why a failure may not refute, if the domain speaks of an unknown function along a range."""
     for condition in domain:
-        if condition.has(AppliedUndef) and condition.free_symbols & only_bound:
+        if condition.has(AppliedUndef, MatrixCall) and condition.free_symbols & only_bound:
             return f"{formula(condition)} was taken at one point, and may be meant of a whole range"
     return ""

@@ -8,8 +8,10 @@ from sympy import Basic, Eq, Expr
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from kenzan._names import counted
+from kenzan.errors import InputError
 from kenzan.prove._algebra import holds, unsettled_cases
-from kenzan.prove._binding import ACCUMULATIONS, is_endless
+from kenzan.prove._binding import ACCUMULATIONS, atoms, is_endless
 from kenzan.prove._closed import closed
 from kenzan.prove._defined import Conditions
 from kenzan.prove._display import formula
@@ -27,6 +29,13 @@ _RISKY_TO_SIMPLIFY = (
     *(sympy.Piecewise, sympy.floor, sympy.ceiling, sympy.sign, sympy.Heaviside),
 )
 
+_WEAKEST_FIRST = (
+    Verdict.REFUTED,
+    Verdict.UNDECIDED,
+    Verdict.CONFIRMED,
+    Verdict.PROVED,
+    Verdict.DEFINITION,
+)
 _EXACT = "exact polynomial identity"
 _SIGNS = "exact sign analysis"
 
@@ -77,8 +86,13 @@ def undecided(reason: str) -> Judgement:
     return Judgement(verdict=Verdict.UNDECIDED, evidence=reason)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+def weakest(judgements: Sequence[Judgement]) -> Judgement:
+    """The verdict on several things that must all hold."""
+    if not judgements:
+        raise InputError("the statement has nothing in it to judge")
+    worst = min(judgements, key=lambda judgement: _WEAKEST_FIRST.index(judgement.verdict))
+    provided = dict.fromkeys(text for judgement in judgements for text in judgement.provided)
+    return replace(worst, provided=tuple(provided))
 
 
 def _termwise(relation: sympy.Rel, domain: Conditions) -> str:
@@ -129,7 +143,7 @@ def _on_counterexample(question: Question, found: Findings, *, has_proof: bool) 
 
 def _provisos(question: Question) -> tuple[Formula, ...]:
     shown = [n if isinstance(n, Boolean) else f"{formula(n)} exists" for n in question.needed]
-    accumulations = question.relation.atoms(sympy.Integral, sympy.Sum)
+    accumulations = atoms(question.relation, sympy.Integral, sympy.Sum)
     if any(node.has(AppliedUndef) and is_endless(node) for node in accumulations):
         shown.append("the infinite integrals and sums of unknown functions converge")
     return tuple(text for need in shown if (text := formula(need)))
@@ -162,6 +176,8 @@ def _by_sampling(
         return undecided("it is false, but by less than any precision tried could show")
     if not method and len(found.signs) > 1:
         return undecided("either side can be the larger, so they may be equal in between")
+    if not method and found.may_touch:
+        return undecided("the sides come so near that they may be equal at a point")
     # A point without an answer may be one at which a sum or an integral diverges.
     may_diverge = lopsided is not None and lopsided.has(*ACCUMULATIONS)
     if len(found.agreed) < found.sampled * (1 if may_diverge else 0 if method else 1 / 2):

@@ -34,6 +34,8 @@ _EXTREME = _mostly_positive(
 _EXTREME_INTEGERS = _mostly_positive(
     map(Fraction, (6, 8, 9, 10, 11, 12, 13, 16, 17, 20, 25, 31, 41, 64))
 )
+_HIGHEST_DEGREE = 12
+_MOST_REGIONS = 32
 _TRIES_PER_POINT = 6
 _TRIES_FOR_FIRST = 200
 
@@ -80,45 +82,57 @@ def _may_hold(condition: Basic, point: Point) -> bool:
     return all(is_true(each, point) for each in exist) and not is_true(condition.negated, point)
 
 
-def regions(symbols: set[Symbol], conditions: Sequence[Basic]) -> list[Region]:
-    """A domain as regions, one for each way to solve its equations."""
+def regions(
+    symbols: set[Symbol], conditions: Sequence[Basic], *, with_degenerate: bool = False
+) -> list[Region]:
+    """A domain as regions, one for each way to solve its equations.
+
+    The degenerate ones are where a leading coefficient is zero, as y is in x*y = y.
+    """
     parts = tuple(part for condition in conditions for part in sympy.And.make_args(condition))
     symbols = symbols.union(*(part.free_symbols for part in parts))
-    return list(_solved(Region(tuple(ordered(symbols)), parts)))
+    solved = _solved(Region(tuple(ordered(symbols)), parts), with_degenerate)
+    return list(itertools.islice(solved, _MOST_REGIONS))
 
 
-def _solved(region: Region) -> Iterator[Region]:
+def _solved(region: Region, with_degenerate: bool) -> Iterator[Region]:
     for equation in region.conditions:
-        if isinstance(equation, sympy.Eq) and (choice := _solutions(equation)):
-            symbol, values = choice
+        if isinstance(equation, sympy.Eq) and (choice := _easiest(equation)):
+            symbol, coefficients = choice
             others = [condition for condition in region.conditions if condition != equation]
             free = tuple(other for other in region.free if other != symbol)
-            for value in values:
+            stated = region.stated or region.conditions
+            for value in _roots(*coefficients):
                 try:
                     conditions = tuple(substituted(other, {symbol: value}) for other in others)
                 except TypeError:  # a comparison of what is not real
                     continue
                 solved = (*region.solved, (symbol, value))
-                yield from _solved(
-                    Region(free, conditions, solved, region.stated or region.conditions)
-                )
+                yield from _solved(Region(free, conditions, solved, stated), with_degenerate)
+            *lower, leading = coefficients
+            rest = sympy.Add(*(each * symbol**degree for degree, each in enumerate(lower)))
+            zeros = (sympy.Eq(each, 0) for each in (leading, rest))
+            if with_degenerate and sympy.false not in (conditions := (*zeros, *others)):
+                yield from _solved(Region(region.free, conditions, region.solved, stated), True)
             return
     yield region
 
 
-def _solutions(equation: sympy.Eq) -> tuple[Symbol, list[Expr]] | None:
+def _easiest(equation: sympy.Eq) -> tuple[Symbol, tuple[Expr, ...]] | None:
+    """A symbol in which an equation is linear or quadratic, and the coefficients."""
     candidates = [
         (len(coefficients), bool(symbol.is_integer), place, symbol, coefficients)
         for place, symbol in enumerate(ordered(equation.free_symbols))
         if 2 <= len(coefficients := _coefficients(equation.lhs - equation.rhs, symbol)) <= 3
     ]
-    if not candidates:
-        return None
-    *_, symbol, (c, b, *a) = min(candidates, key=lambda candidate: candidate[:3])
-    if not a:
-        return symbol, [-c / b]
-    root = sympy.sqrt(b**2 - 4 * a[0] * c)
-    return symbol, [(-b + root) / (2 * a[0]), (-b - root) / (2 * a[0])]
+    return min(candidates, key=lambda candidate: candidate[:3])[3:] if candidates else None
+
+
+def _roots(c: Expr, b: Expr, a: Expr | None = None) -> list[Expr]:
+    if a is None:
+        return [-c / b]
+    root = sympy.sqrt(b**2 - 4 * a * c)
+    return [(-b + root) / (2 * a), (-b - root) / (2 * a)]
 
 
 @lru_cache(maxsize=4096)
@@ -126,14 +140,34 @@ def _coefficients(expression: Expr, symbol: Symbol) -> tuple[Expr, ...]:
     """Those of the numerator in one symbol, from the constant up; none if it is no polynomial."""
     if sympy.count_ops(expression) > 120 or expression.has(sympy.oo, -sympy.oo):
         return ()
-    numerator = expression.as_numer_denom()[0]
-    if not numerator.is_polynomial(symbol):
+    powers = _by_power(expression.as_numer_denom()[0], symbol)
+    if not powers:
         return ()
-    coefficients: list[Expr] = []
-    while numerator != 0 and len(coefficients) <= 12:
-        coefficients.append(numerator.subs(symbol, 0) / math.factorial(len(coefficients)))
-        numerator = numerator.diff(symbol)
-    return tuple(coefficients) if numerator == 0 else ()
+    return tuple(powers.get(degree, sympy.S.Zero) for degree in range(max(powers) + 1))
+
+
+def _by_power(node: Expr, symbol: Symbol) -> dict[int, Expr] | None:
+    if symbol not in free_symbols(node):
+        return {0: node}
+    if node == symbol:
+        return {1: sympy.S.One}
+    is_power = node.is_Pow and node.exp.is_Integer and 0 < node.exp <= _HIGHEST_DEGREE
+    if not (node.is_Add or node.is_Mul or is_power):
+        return None
+    total = {} if node.is_Add else {0: sympy.S.One}
+    for part in [node.base] * node.exp if is_power else node.args:
+        if (own := _by_power(part, symbol)) is None:
+            return None
+        if node.is_Add:
+            terms = [*total.items(), *own.items()]
+        else:
+            terms = [(j + k, a * b) for j, a in total.items() for k, b in own.items()]
+        total = {}
+        for degree, term in terms:
+            total[degree] = total.get(degree, 0) + term
+        if max(total, default=0) > _HIGHEST_DEGREE:
+            return None
+    return {degree: term for degree, term in total.items() if term != 0}
 
 
 def points(

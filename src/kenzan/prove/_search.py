@@ -14,9 +14,10 @@ from sympy.core.function import AppliedUndef
 from kenzan import certify
 from kenzan.errors import PrecisionError
 from kenzan.prove._algebra import holds
-from kenzan.prove._binding import free_symbols
+from kenzan.prove._binding import atoms, free_symbols
 from kenzan.prove._closed import closed, closed_at
 from kenzan.prove._derivatives import switches
+from kenzan.prove._descent import sinks_to_zero
 from kenzan.prove._display import number_text, value_texts
 from kenzan.prove._evaluate import COMPARISONS, Evaluator, NoValueError, UnsupportedError, is_true
 from kenzan.prove._instances import Instance, described, instances, instantiated
@@ -53,6 +54,8 @@ class Findings:
     """Where the counterexample is."""
     signs: set[bool] = field(default_factory=set)
     """Whether the left side was the larger, at each point where the sides differ."""
+    may_touch: bool = False
+    """Whether the sides of a strict relation come as near as was looked, inside the domain."""
 
 
 @dataclass(frozen=True)
@@ -97,13 +100,40 @@ class Search:
                 continue
             sides = [closed(side, domain) if instance else side for side in sides]
             trial = _Trial(sides, guards, instance, sympy.Tuple(*sides).has(sympy.Integral))
+            held = []
             for region, point, is_suspect in self._points(trial, domain, share, seed):
-                self._examine(trial, region, point, is_suspect)
+                if values := self._examine(trial, region, point, is_suspect):
+                    held.append((_margin(values), point, region))
                 if self.findings.counterexample:
                     return self.findings
                 if not self.findings.agreed and self.findings.sampled >= _PATIENCE * (seed + 1):
                     break
+            is_inequality = not isinstance(self.relation, sympy.Eq)
+            if self.is_thorough and is_inequality and not trial.needs_quadrature:
+                # The least margins of all tend to lie far out, so the first, plain points go too.
+                starts = (
+                    min(group, key=lambda each: each[0]) for group in (held[:8], held) if held
+                )
+                for _, point, region in starts:
+                    self._descend(trial, region, point)
+                if self.findings.counterexample:
+                    break
         return self.findings
+
+    def _descend(self, trial: _Trial, region: Region, start: Point) -> None:
+        found = self.findings
+
+        def margin(point: Point) -> arb | None:
+            if found.counterexample:
+                return None
+            result, values = self._compare(trial, point, _BITS[:1])
+            if result is _Result.FAILS:
+                found.point = point
+                found.counterexample = _evidence(point, trial.instance, values)
+            return _margin(values) if result is _Result.HOLDS else None
+
+        is_strict = not COMPARISONS[type(self.relation)](0, 0)
+        found.may_touch |= sinks_to_zero(start, region, margin) and is_strict
 
     def _points(
         self, trial: _Trial, domain: list[Basic], count: int, seed: int
@@ -111,14 +141,14 @@ class Search:
         both = sympy.Tuple(*trial.sides, *self.fixed.values())
         if trial.needs_quadrature:
             count = min(count, max(3, count // 8))
-        symbols = both.free_symbols.union(*map(free_symbols, trial.guards)) - set(self.fixed)
+        symbols = set(free_symbols(both)).union(*map(free_symbols, trial.guards)) - set(self.fixed)
         domain = [condition for condition in domain if not condition.has(*self.fixed)]
-        bases = {power.base for power in both.atoms(sympy.Pow) if not power.exp.is_nonnegative}
+        bases = {power.base for power in atoms(both, sympy.Pow) if not power.exp.is_nonnegative}
         landmarks = [*switches(both), *sorted(bases, key=sympy.default_sort_key)][:24]
         if self.is_thorough and not isinstance(self.relation, sympy.Eq):
             landmarks.append(trial.sides[0] - trial.sides[1])
         plain = max(2, count // 5) if self.is_edgy else count
-        for region in regions(symbols, domain):
+        for region in regions(symbols, domain, with_degenerate=self.is_thorough):
             for point in points(region, count, plain=plain, landmarks=landmarks, seed=seed):
                 yield region, point, False
         for case in self.suspects:
@@ -127,7 +157,8 @@ class Search:
                     for point in points(region, max(6, count // 8), plain=4, seed=seed):
                         yield region, point, True
 
-    def _examine(self, trial: _Trial, region: Region, point: Point, is_suspect: bool) -> None:
+    def _examine(self, trial: _Trial, region: Region, point: Point, is_suspect: bool) -> Any:
+        """Note what one point shows, and return the sides' values if the relation holds there."""
         found = self.findings
         found.sampled += 1
         result, values = self._compare(trial, point, self._ladder(trial))
@@ -146,6 +177,7 @@ class Search:
             found.counterexample = _evidence(found.point, trial.instance, values)
         elif result is _Result.ONE_SIDE_UNDEFINED and found.lopsided is None:
             found.lopsided = _evidence(point, trial.instance, values)
+        return values if result is _Result.HOLDS else None
 
     def _shortened(
         self, trial: _Trial, region: Region, point: Point, values: Any
@@ -228,6 +260,11 @@ class Search:
         if compare(0, 0) and difference.rad() < scale * arb(2) ** -(bits * 2 // 3):
             return _Result.HOLDS
         return None
+
+
+def _margin(values: list[Any]) -> arb:
+    with certify.precision(_BITS[0]):
+        return abs(arb(values[0] - values[1])).mid()
 
 
 def _evidence(point: Point, instance: Instance, values: Any) -> Counterexample:

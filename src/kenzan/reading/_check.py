@@ -10,9 +10,9 @@ from pathlib import Path
 
 from pebble import ProcessExpired
 
+from kenzan._workers import default_jobs, workers
 from kenzan.errors import InputError
 from kenzan.prove._audit import check_limits
-from kenzan.prove._workers import default_jobs, workers
 from kenzan.reading import _files as files
 from kenzan.reading._document import Document, Passage
 from kenzan.reading._macros import Macros
@@ -159,7 +159,7 @@ def judged(
     if not total:
         yield from (each for each in planned if isinstance(each, CheckedStep))
         return
-    with workers(min(jobs or default_jobs(), 1 + total // _STEPS_PER_WORKER)) as pool:
+    with workers(min(jobs or default_jobs(), 1 + total // _STEPS_PER_WORKER), proving=True) as pool:
         # The worker keeps its own limit. This one is for work that cannot be interrupted.
         futures = [
             pool.schedule(_judge, (each, seconds), timeout=10 + 6 * seconds)

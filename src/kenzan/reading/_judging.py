@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from kenzan.prove._relations import counted
+from kenzan._names import counted
 from kenzan.reading._blame import ASSUME, SOMETIMES, Failures
 from kenzan.reading._choices import Choices, readings
 from kenzan.reading._clock import OutOfTimeError, within

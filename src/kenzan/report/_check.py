@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from kenzan import __version__
+from kenzan._names import counted
 from kenzan._text import printable
 from kenzan.reading import Check, CheckedStep, StepVerdict
-from kenzan.report._wording import counted
 
 SCHEMA = 1
 

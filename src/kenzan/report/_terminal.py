@@ -8,10 +8,11 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from kenzan._names import counted
 from kenzan._text import printable
 from kenzan.report import _wording as wording
 from kenzan.report._encodable import encodable
-from kenzan.report._wording import counted, effect, place
+from kenzan.report._wording import effect, place
 from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Step, Verdict
 
 _STYLES = {

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from kenzan._names import counted
 from kenzan.verdicts import Audit, Formula, Judgement, Outcome, Verdict
 
 PRINTED = "our copy reads"
@@ -25,10 +26,6 @@ _CAPTIONS = {
     "needs": "needs, unstated",
     "provided": "provided",
 }
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def sentence(text: str) -> str:

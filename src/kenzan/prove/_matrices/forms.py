@@ -8,8 +8,9 @@ from sympy import Basic, Dummy, Expr, MatrixExpr, MatrixSymbol, S
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from kenzan.prove._binding import atoms
 from kenzan.prove._defined import gaps
-from kenzan.prove._derivatives import partial_derivative, switches
+from kenzan.prove._derivatives import has_breaks, partial_derivative, switches
 from kenzan.prove._evaluate import UnsupportedError
 from kenzan.prove._matrices.accumulations import BOUND, Accumulation
 from kenzan.prove._matrices.nodes import (
@@ -200,7 +201,10 @@ class Algebra(Words):
         parts = []
         for word, coefficient in form.terms.items():
             moving = [s for s in self._symbols_in(coefficient) if self.meanings[s].has(variable)]
-            if any(switch.has(variable, *moving) for switch in switches(coefficient)):
+            meant = sympy.Tuple(coefficient, *(self.meanings[s] for s in moving))
+            integrals = (each for each in atoms(meant, sympy.Integral) if each.has(variable))
+            has_kink = any(switch.has(variable, *moving) for switch in switches(coefficient))
+            if has_kink or any(has_breaks(each.function) for each in integrals):
                 raise UnsupportedError("a derivative across a kink is not covered among matrices")
             rate = sympy.Add(
                 coefficient.diff(variable) if variable in coefficient.free_symbols else 0,
@@ -208,6 +212,9 @@ class Algebra(Words):
             )
             if rate.has(sympy.Derivative):
                 raise UnsupportedError(f"{coefficient.xreplace(self.meanings)} has no derivative")
+            # A root may have a value where its derivative has none.
+            roots = (power for power in atoms(rate, sympy.Pow) if not power.exp.is_integer)
+            self.partial += sympy.ordered(roots)
             parts.append((rate, Form(form.shape, {word: S.One})))
             parts += [(coefficient, each) for each in self._word_changes(word, variable, step)]
         return total(form.shape, parts)

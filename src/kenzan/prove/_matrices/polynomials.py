@@ -10,6 +10,7 @@ from sympy import Basic, Expr, MatrixExpr
 from sympy.core.function import AppliedUndef
 
 from kenzan.certify._matrices import Matrix
+from kenzan.prove._binding import substituted
 from kenzan.prove._derivatives import partial_derivative
 from kenzan.prove._evaluate import UnsupportedError
 from kenzan.prove._matrices.nodes import LooseProduct, LooseSum, MatrixCall, Scalar
@@ -64,7 +65,7 @@ class PolynomialEvaluator(MatrixEvaluator):
         if (degree := _degree(integrand, variable)) > _HIGHEST_DEGREE:
             raise UnsupportedError("an integrand's degree is too high")
         terms = (
-            self.matrix(integrand.xreplace({variable: low + (high - low) * node})) * weight
+            self.matrix(substituted(integrand, {variable: low + (high - low) * node})) * weight
             for node, weight in _newton_cotes(degree)
         )
         return reduce(operator.add, terms) * self(high - low)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from flint import arb, fmpq
@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from kenzan import certify
 from kenzan.errors import PrecisionError
+from kenzan.prove._binding import atoms
 from kenzan.prove._defined import Conditions
 from kenzan.prove._display import number_text, value_texts
 from kenzan.prove._evaluate import COMPARISONS, NoValueError, UnsupportedError
@@ -54,18 +55,26 @@ def size_symbols(whole: Basic) -> list[sympy.Symbol]:
     )
 
 
-def _carried_out(expression: Basic) -> Basic:
-    """The expression with its derivatives carried out, and all else as it stands."""
+class _Prepared(NamedTuple):
+    """A formula with its derivatives carried out, and the scalars that they need to have values."""
+
+    formula: Basic
+    needs: list[Expr]
+
+
+def _carried_out(expression: Basic) -> _Prepared:
     algebra = Algebra()
     done = {}
-    for node in expression.atoms(Gradient, Hessian, sympy.Derivative):
+    for node in sympy.ordered(atoms(expression, Gradient, Hessian, sympy.Derivative)):
         try:
             result = algebra.expression(algebra.form(node))
         except (MismatchError, UnsupportedError):
             continue
         is_demoted = isinstance(node, MatrixExpr) and not isinstance(result, MatrixExpr)
         done[node] = sympy.ImmutableMatrix([[result]]) if is_demoted else result
-    return expression.xreplace(done)
+    needs = (need.xreplace(algebra.meanings) for need in dict.fromkeys(algebra.partial))
+    free = expression.free_symbols
+    return _Prepared(expression.xreplace(done), [n for n in needs if n.free_symbols <= free])
 
 
 def _points(
@@ -100,7 +109,8 @@ def search(
     kind: type, sides: Sequence[Expr], domain: Conditions, effort: tuple[int, int]
 ) -> Findings:
     whole = sympy.Tuple(*sides, *domain)
-    sides, domain = list(map(_carried_out, sides)), tuple(map(_carried_out, domain))
+    prepared, conditions = (list(map(_carried_out, group)) for group in (sides, domain))
+    domain = tuple(each.formula for each in conditions)
     found = Findings()
     kinds: list[type[MatrixEvaluator]] = [MatrixEvaluator]
     if whole.has(MatrixIntegral, sympy.Integral):
@@ -110,7 +120,7 @@ def search(
             seeds = range(count * _TRIES, (count + 1) * _TRIES)
             draws = (each(point, seed) for seed in seeds for each in kinds)
             try:
-                agrees = _examine(kind, sides, domain, draws, point, found)
+                agrees = _examine(kind, prepared, conditions, draws, point, found)
             except MismatchError as error:
                 found.mismatch = error
                 found.counterexample = Counterexample(point=_texts(sizes), printed="", derived="")
@@ -124,8 +134,8 @@ def search(
 
 def _examine(
     kind: type,
-    sides: Sequence[Expr],
-    domain: Conditions,
+    sides: Sequence[_Prepared],
+    domain: Sequence[_Prepared],
     draws: Iterator[MatrixEvaluator],
     point: Point,
     found: Findings,
@@ -151,20 +161,23 @@ def _examine(
     return False
 
 
-def _value(side: Expr, evaluator: MatrixEvaluator) -> Any:
+def _value(side: _Prepared, evaluator: MatrixEvaluator) -> Any:
     try:
-        return evaluator.matrix(side)
+        value, *_ = map(evaluator.matrix, (side.formula, *side.needs))
     except NoValueError:
         return None
+    return value
 
 
 def _coordinates(point: Point, evaluator: MatrixEvaluator) -> dict[str, str]:
     return {**_texts(point), **dict(sorted(evaluator.drawn.items()))}
 
 
-def _is_inside(evaluator: MatrixEvaluator, domain: Conditions) -> bool:
+def _is_inside(evaluator: MatrixEvaluator, domain: Sequence[_Prepared]) -> bool:
     try:
-        return all(map(evaluator.truth, domain))
+        for need in (need for condition in domain for need in condition.needs):
+            evaluator(need)
+        return all(evaluator.truth(condition.formula) for condition in domain)
     except MismatchError:
         raise UnsupportedError(
             "a condition on matrices must be A.T = A, A = ..., or scalar"
@@ -176,9 +189,9 @@ def _texts(point: Point) -> dict[str, str]:
 
 
 def _compared(
-    kind: type, sides: Sequence[Expr], values: list[Any], coordinates: dict[str, str]
+    kind: type, sides: Sequence[_Prepared], values: list[Any], coordinates: dict[str, str]
 ) -> Counterexample | None:
-    left, right = (values[1 - i] * 0 if sides[i] == 0 else values[i] for i in (0, 1))
+    left, right = (values[1 - i] * 0 if sides[i].formula == 0 else values[i] for i in (0, 1))
     if left.shape != right.shape:
         raise SidesDifferError(left.shape, right.shape)
     if kind is not Eq and left.shape != SCALAR:

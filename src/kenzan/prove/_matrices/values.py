@@ -14,6 +14,7 @@ from sympy.core.function import AppliedUndef
 
 from kenzan.certify import BALLS, UndecidedError
 from kenzan.certify._matrices import Matrix
+from kenzan.prove._binding import substituted
 from kenzan.prove._derivatives import partial_derivative
 from kenzan.prove._display import number_text
 from kenzan.prove._evaluate import Evaluator, NoValueError, Point, UnsupportedError
@@ -121,7 +122,8 @@ class MatrixEvaluator(Evaluator):
         return self._total(integrand, variable, places) * self((high - low) / 2)
 
     def _total(self, term: Expr, variable: Expr, places: Iterable[Expr]) -> Matrix:
-        return reduce(operator.add, (self.matrix(term.xreplace({variable: at})) for at in places))
+        terms = (self.matrix(substituted(term, {variable: at})) for at in places)
+        return reduce(operator.add, terms)
 
     def _matrix(self, node: MatrixExpr) -> Matrix:
         if isinstance(node, ACCUMULATIONS):
@@ -180,6 +182,8 @@ class MatrixEvaluator(Evaluator):
             if not isinstance(function, AppliedUndef) and not partial_derivative(function):
                 raise UnsupportedError(f"{node} could not be carried out")
             call = function.expr if isinstance(function, sympy.Derivative) else function
+            if [each for each in call.args if each.has(variable)] != [variable]:
+                raise UnsupportedError(f"{node} could not be carried out")
             return type(node), call.args.index(variable), self._identity_of(function)
         orders: tuple[int, ...]
         if isinstance(node, MatrixCall):

@@ -8,6 +8,7 @@ import sympy
 from sympy import Basic, Eq, Expr, MatrixSymbol
 from sympy.logic.boolalg import Boolean
 
+from kenzan._names import counted
 from kenzan.prove._algebra import holds
 from kenzan.prove._defined import Conditions, gaps
 from kenzan.prove._display import formula
@@ -23,7 +24,8 @@ from kenzan.prove._matrices.nodes import (
 from kenzan.prove._matrices.search import search, size_symbols
 from kenzan.prove._matrices.shapes import SCALAR, MismatchError, SidesDifferError
 from kenzan.prove._matrices.words import Form, total
-from kenzan.prove._relations import counted, undecided
+from kenzan.prove._question import doubt_of_range
+from kenzan.prove._relations import undecided
 from kenzan.verdicts import Counterexample, Judgement, Verdict
 
 _SPOT_CHECKS = (3, 3)  # choices of the sizes, and points for each
@@ -57,6 +59,10 @@ def judge_matrices(
 
     if found.counterexample and argument.is_true:
         return undecided(f"the normal form and the matrices disagree, {found.counterexample}")
+    both = sympy.Tuple(*sides)
+    doubt = doubt_of_range(domain, _held_variables(both) - both.free_symbols)
+    if found.counterexample and doubt and not found.mismatch:
+        return undecided(f"it fails {found.counterexample}, but {doubt}")
     if found.counterexample:
         return _refutation(
             found.counterexample, found.mismatch and (argument.mismatch or found.mismatch)
@@ -95,7 +101,7 @@ def _with_equations_used(sides: Sequence[Expr], domain: Conditions) -> tuple[Any
     held = _held_variables(sympy.Tuple(*sides, *domain))
     for condition in domain:
         change = _substitution(condition)
-        # An equation holds at a point. It says nothing of a gradient there, or along a range.
+        # An equation holds at a point. It says nothing of a derivative there, or along a range.
         if change and not condition.has(*held):
             rest = tuple(_replaced(each, change) for each in domain if each != condition)
             return _with_equations_used([side.xreplace(change) for side in sides], rest)
@@ -104,7 +110,9 @@ def _with_equations_used(sides: Sequence[Expr], domain: Conditions) -> tuple[Any
 
 def _held_variables(whole: Basic) -> set[Expr]:
     gradients = {node.args[1] for node in whole.atoms(Gradient, Hessian)}
-    return gradients | {limit[0] for node in whole.atoms(*ACCUMULATIONS) for limit in node.limits}
+    varied = {own for node in whole.atoms(sympy.Derivative) for own, _ in node.variable_count}
+    bound = {limit[0] for node in whole.atoms(*ACCUMULATIONS) for limit in node.limits}
+    return gradients | varied | bound
 
 
 def _replaced(condition: Basic, change: dict[Any, Any]) -> Basic:
