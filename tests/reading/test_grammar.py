@@ -52,6 +52,18 @@ def test_reading(tex, expected):
 
 
 @pytest.mark.parametrize(
+    ("tex", "kind"),
+    [
+        *((tex, "atom") for tex in ("S_t^j", "P_t^T", "w_2^L", "Y^L", r"\mathcal{A}^j", "f^{LT}")),
+        *((tex, "pow") for tex in ("r_1^j", "X_t^k", "z^L", "R^N")),
+    ],
+)
+def test_a_label_or_a_power(tex, kind):
+    sides = parse(tokens(tex)), parse(tokens("j + k + L + N + T"))
+    assert meant(sides, Symbols(), Choices())[0].kind == kind
+
+
+@pytest.mark.parametrize(
     ("tex", "cause"),
     [
         ("(a + b", "not closed"),

@@ -24,6 +24,8 @@ from kenzan.reading._tree import UnreadError
 _MOST_RELATIONS = 400
 _CASE_WORDS = re.compile(r"\b(if|otherwise|when|else|for|with prob)|とき|場合")
 _ARROW = re.compile(r"\\implies|\\iff")
+_SEQUEL = re.compile(r"^$|\b(so|and|then|thus|hence|gives)\W*$")
+_REMARK = re.compile(r"\((by|for|from|since|because|using|as) ")
 _REASON = re.compile(r"[(\[]|(by|from|since|because|using|see)\b")
 _PREPOSITION = re.compile(r"\w (of|at|in|on|per|after)$")
 _NUMBERED = re.compile(r"\b(year|time|age|month|day|period|class|group|state|bond|fund|plan|loan)$")
@@ -61,6 +63,9 @@ def chains(stream: Tokens) -> list[Chain]:
                 main = _main(consequences, doubt)
         elif pieces:
             main = _main(_consequences(pieces) or pieces, doubt)
+        if pieces and pieces[-1] is not main and _may_start(pieces[-1]):
+            main = pieces[-1]
+            main.doubt = "a row may continue either of two statements"
         found += [piece for piece in pieces if piece.sides[0] or piece is main]
     if _MODULAR.search(" ".join(stream)):
         for chain in found:
@@ -72,6 +77,12 @@ def _consequences(pieces: list[Chain]) -> list[Chain]:
     """The statements after the last arrow of a row."""
     starts = [i for i, piece in enumerate(pieces) if _ARROW.search(piece.words_before)]
     return pieces[starts[-1] :] if starts else []
+
+
+def _may_start(piece: Chain) -> bool:
+    """Whether the end of a row may be the first side of a statement that the next row completes."""
+    is_side = not piece.relations and bool(piece.sides[0]) and piece.sides[0][0] not in ("(", "[")
+    return is_side and bool(_SEQUEL.search(piece.words_before))
 
 
 def _main(pieces: list[Chain], doubt: str) -> Chain:
@@ -89,6 +100,8 @@ def _continue(chain: Chain, rest: Chain, doubt: str) -> None:
         doubt = "its rows may be separate cases"
     elif "(several)" in chain.words_after:
         doubt = "a row may continue either of two statements"
+    if chain.relations and not chain.sides[-1]:  # the relation is repeated after a remark
+        del chain.sides[-1], chain.relations[-1]
     chain.sides += rest.sides[1:]
     chain.relations += rest.relations
     chain.words_after += f" {rest.words_after}"
@@ -188,8 +201,12 @@ def _text(token: str) -> str:
 def _is_operand(word: str, before: str, after: str) -> bool:
     """Whether words name a quantity, as in `\\text{net premium} = P`."""
     text = _text(word).lower().strip(" ,.:")
-    if text in words.CONNECTING_WORDS or text.partition(" ")[0] in words.CONNECTING_WORDS:
+    if _REMARK.match(text):
+        return False
+    if text in words.CONNECTING_WORDS:
         return before in INFIX
+    if text.partition(" ")[0] in words.CONNECTING_WORDS:
+        return before in INFIX or (not before and after in words.RELATIONS)
     return (
         before in INFIX or (after in INFIX and after != "-") or bool({before, after} & {"_", "^"})
     )

@@ -170,7 +170,7 @@ class _Meaning(Scripts):
             likely = False
         elif (is_single and (is_round or is_square)) or (is_square and is_sequence):
             likely = True
-        elif Role.BARE in nearby or is_raised or (is_value and ONE in content.args[:1]):
+        elif Role.BARE in nearby or is_raised or (is_value and _looks_like_a_factor(content)):
             likely = False
         elif Role.CALLED in role or (is_conventional and Role.LAST not in role):
             likely = is_round or is_conventional
@@ -260,3 +260,9 @@ class _Meaning(Scripts):
 
     def expectation(self, operator: Node, argument: Node) -> Node:
         return make("expectation", self._atom(operator), argument)
+
+
+def _looks_like_a_factor(content: Node) -> bool:
+    """A sum that is seldom an argument: `1 + r`, or one with both brackets and fractions."""
+    is_long = has(content, "frac") and has(content, "group")
+    return content.kind == "terms" and (content.args[0] == ONE or is_long)

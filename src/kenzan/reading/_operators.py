@@ -11,7 +11,6 @@ from kenzan.reading._tree import (
     UnreadError,
     has,
     make,
-    walk,
 )
 from kenzan.reading._units import (
     Unit,
@@ -149,7 +148,7 @@ class Operators(Scopes):
             if u.first.kind == "operator" and index_of(u.first) == index
         )
         end = next(again, len(rest)) or len(rest)
-        using = [i for i in range(end) if index in walk(as_written(rest[i : i + 1]))]
+        using = [i for i in range(end) if any(_uses(part, index) for part in rest[i].parts)]
         least = max(using, default=0) + 1
         while least < end and rest[least - 1].first.kind == "operator":
             least += 1
@@ -157,7 +156,11 @@ class Operators(Scopes):
         name = f"the product of {plain(latex(as_written(rest[:least])))}"
         if run < end and self.choices.whether(f"{name} runs to the end of its term", False):
             return end
-        return least if least < run and self.choices.whether(f"{name} ends there", False) else run
+        if least == run:
+            return run
+        question = f"{name} ends before {plain(latex(as_written(rest[least : least + 1])))}"
+        is_closed = least == 1 and rest[0].first.kind == "group"
+        return least if self.choices.whether(question, is_closed) else run
 
     def _integral(self, units: Units) -> tuple[Node, int]:
         operator = units[0].first
@@ -187,3 +190,15 @@ class Operators(Scopes):
         return make(
             "integral", variable, low, high, self._product(inside) if inside else ONE
         ), taken
+
+
+def _uses(node: Node, index: Node) -> bool:
+    """Whether an index is free in a tree as written, and not bound again by an inner operator."""
+    if node == index:
+        return True
+    for part in node.args:
+        if part.kind == "operator" and index_of(part) == index:
+            return False
+        if _uses(part, index):
+            return True
+    return False

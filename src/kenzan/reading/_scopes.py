@@ -36,6 +36,7 @@ from kenzan.reading._units import (
 )
 
 _MOST_FACTORS, _MOST_OPERATORS = 100, 20
+_STATISTICS = frozenset({r"\mathbb{V}", r"\mathbb{P}", r"\Pr", r"\mathrm{Var}", r"\mathrm{var}"})
 
 
 class Scopes(ABC):
@@ -249,6 +250,10 @@ class Scopes(ABC):
             scope = rest[:1] if is_short else rest
             value = self.derivative(first, as_written(scope))
             return value or opaque(as_written(units[: len(scope) + 1])), len(scope) + 1
+        if core(first).text in _STATISTICS:
+            if len(rest) > 1 and rest[1].gap == "~" and core(rest[1].first).text not in _STATISTICS:
+                return opaque(as_written(units)), len(units)
+            return self.call(first, Node("group", "( )", (as_written(rest[:1]),))), 2
         if is_head(first) and self.is_difference(first):
             taken = 2 if core(first).text in DIFFERENTIALS | {r"\Delta"} else len(units)
             taken = len(units) if rest[0].first.kind == "operator" else taken

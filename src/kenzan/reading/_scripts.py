@@ -145,13 +145,9 @@ class Scripts(Operators):
         if above.kind == "name" or (above.kind == "factors" and all(map(is_head, above.args))):
             is_unseen = not any(map(self._is_on_the_line, letters(above)))
             is_alone = self.symbols.is_mentioned(node)
-            is_acronym = above.kind == "factors" and all(map(is_capital, above.args))
-            likely = (
-                is_alone or is_acronym or (is_unseen and above.text not in ("n", "k", "t", "x"))
-            )
-            return self.choices.whether(
-                question, (likely and above.text not in words.NAMES) or is_alone
-            )
+            is_odd = is_unseen and above.text not in {"n", "k", "t", "x", *words.NAMES}
+            likely = is_alone or is_odd or _looks_like_a_label(base, above)
+            return self.choices.whether(question, likely)
         if above.text in ("0", "1"):
             return self.choices.whether(question, True)
         return False
@@ -215,6 +211,19 @@ class Scripts(Operators):
         if above.kind in ("mark", "label", "list", "relation"):
             return None
         return base if above == EMPTY else make("pow", base, self.of(above))
+
+
+def _looks_like_a_label(base: Node, above: Node) -> bool:
+    """Superscripts that are seldom powers: capitals, and the index of a series in time."""
+    if above.kind == "factors":
+        return all(map(is_capital, above.args))
+    below = base.args[1] if base.kind == "scripts" else EMPTY
+    if core(base).text.startswith(r"\mathcal"):
+        return above.text not in ("n", "k")
+    if letters(below) & {"t", "T"} and above.text in ("i", "j", "T" * is_capital(base)):
+        return True
+    is_letter = len(above.text) == 1 and above.text.isupper() and above.text not in "NTK"
+    return is_letter and (below != EMPTY or is_capital(base))
 
 
 def _is_doubled(index: Node) -> bool:
