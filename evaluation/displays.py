@@ -58,7 +58,7 @@ def main(paths: list[Path]) -> None:
         if passage.is_display
     ]
     read = [d for d in displays if d[1] and all(e.verdict is not StepVerdict.UNREAD for e in d[1])]
-    for passage, own in Random(f"{SEED} readings").sample(read, min(40, len(read))):
+    for passage, own in Random(f"{SEED} readings 5").sample(read, min(40, len(read))):
         print(f"{Path(passage.file).name}:{passage.line}: {' '.join(passage.tex.split())}")
         print(*(f"    {entry.reading}" for entry in own), sep="\n")
     print(f"Read: {len(read)} of {len(displays)} displays")

@@ -24,7 +24,7 @@ def reading(tex):
     ("tex", "expected"),
     [
         (r"\frac12 x", r"\frac{1}{2} \cdot x"),
-        (r"w^{\#} + \#(S) f_{\max}", r"w^{\sharp} + \sharp (S) \cdot f_{\max}"),
+        (r"w^{\#} + \#(S) f_{\max}", r"w^{\sharp} + \sharp (S) \cdot f_{\mathrm{max}}"),
         (r"a + b (\#eq:sum-1)", "a + b"),
         (r"-a^2", r"-a^{2}"),
         (r"2{a+b}", r"2 \cdot a + b"),
@@ -61,6 +61,13 @@ def test_reading(tex, expected):
 def test_a_label_or_a_power(tex, kind):
     sides = parse(tokens(tex)), parse(tokens("j + k + L + N + T"))
     assert meant(sides, Symbols(), Choices())[0].kind == kind
+
+
+def test_a_process_is_no_exponent():
+    symbols, tree = Symbols(), parse(tokens(r"W_t^\eta"))
+    assert meant((tree,), symbols, Choices())[0].kind == "pow"
+    symbols.learn(parse(tokens(r"\eta_s")))
+    assert meant((tree,), symbols, Choices())[0].kind == "atom"
 
 
 @pytest.mark.parametrize(

@@ -235,7 +235,8 @@ class _Parser:
         if not inside:
             return EMPTY
         if inside[-1] in words.OPERATORS and "#" not in inside:  # as in f_{\max}
-            return Node("label", " ".join(inside))
+            word = inside[-1] if inside[-1] == r"\sharp" else rf"\mathrm{{{inside[-1][1:]}}}"
+            return Node("label", " ".join([*inside[:-1], word]))
         inside = _with_angle(inside)
         is_flat = all(t in _INDEX_MARKS or _is_name(t) or t.isdigit() for t in inside)
         if is_flat and len(inside) > 1 and _is_dotted(inside):

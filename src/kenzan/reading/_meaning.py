@@ -26,6 +26,7 @@ _ALWAYS_CALLED = re.compile(
     r"\\Pr|\\math(bb|rm)\{[PEV]\}|\\mathrm\{([Vv]ar|[Cc]ov|[Cc]orr?|Prob|SD)\}"
 )
 _PROBABILITY = re.compile(r"P|\\Pr|\\math(bb|rm)\{P\}")
+_GENERATORS = frozenset(rf"\mathcal{{{letter}}}" for letter in "ADL")
 _STANDARD = frozenset("fghFG")
 _ANALYTIC = re.compile(r"\\(sin|cos|tan|arc|sqrt|int|sum|lim|ln|log|exp|Gamma|zeta)|2 \\pi|\\pi\^")
 
@@ -114,7 +115,7 @@ class _Meaning(Scripts):
         (content,) = node.args
         if content.kind in ("list", "relation") or node.text in (r"\| \|", "( ]", "[ )"):
             return opaque(node)
-        if node.text == r"\{ \}" and content.kind in ("name", "number", "scripts"):
+        if node.text == r"\{ \}" and core(content).kind in ("name", "number", "accent"):
             return opaque(node)
         inner = self.of(content)
         match node.text.split()[0]:
@@ -244,6 +245,8 @@ class _Meaning(Scripts):
         name, role = core(node).text, self.symbols[node]
         if name in (r"\mathrm{d}", r"\partial", r"\nabla"):
             return True
+        if name in _GENERATORS and not role & (Role.LAST | Role.VARIABLE | ARRAY):
+            return self.choices.whether(f"{plain(name)} is an operator", True)
         if node.text not in ("d", r"\Delta") or Role.VARIABLE in role:
             return False
         is_repeated = len(set(re.findall(r"\bd (\\?[A-Za-z]+)", self._text))) > 1

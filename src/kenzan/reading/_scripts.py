@@ -65,7 +65,7 @@ class Scripts(Operators):
             ):
                 slots.append(self.of(part))
                 return Node("name", "#")
-            if part.text == r"\angl":
+            if (part.kind, part.text) == ("accent", r"\angl"):
                 slots.append(self.of(part.args[0]))
                 return part.with_args(Node("name", "#"))
             if (
@@ -146,6 +146,7 @@ class Scripts(Operators):
             is_unseen = not any(map(self._is_on_the_line, letters(above)))
             is_alone = self.symbols.is_mentioned(node)
             is_odd = is_unseen and above.text not in {"n", "k", "t", "x", *words.NAMES}
+            is_odd |= Role.PROCESS in self.symbols[above] and "t" in letters(base) - {base.text}
             likely = is_alone or is_odd or _looks_like_a_label(base, above)
             return self.choices.whether(question, likely)
         if above.text in ("0", "1"):
@@ -227,7 +228,11 @@ def _looks_like_a_label(base: Node, above: Node) -> bool:
 
 
 def _is_doubled(index: Node) -> bool:
-    return index.text == "~" and index.args[0].text == "2" and index.args[1].kind == "name"
+    return (
+        (index.kind, index.text) == ("factors", "~")
+        and index.args[0].text == "2"
+        and index.args[1].kind == "name"
+    )
 
 
 def _letter(node: Node) -> Node:

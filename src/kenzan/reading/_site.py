@@ -21,7 +21,7 @@ _HEADER = re.compile(r"""(?<![\w-])(?:[mM]acros|math)["']?[ \t]*[:=][ \t]*(?:\{|
 # The same entry in YAML, JavaScript or Python: a name, and a string or a list that starts with one.
 _ENTRY = re.compile(
     r"""
-    (?: [\s,] | (?:\#|//) [^\n]* )*+
+    [\s,]*+ (?: (?:\#|//) [^\n]*+ \s*+ ){0,10}+
     ["']? \\{0,2} (?P<name>[A-Za-z]+) ["']? [ \t]* : \s*+ (?P<listed> \[ \s*+ | -[ ] )? (?P<raw>r)?
     (?: "(?P<double> (?:[^"\\\n]|\\.)*+ )" | '(?P<single> [^'\n]*+ )' | (?P<plain> \\[^\n]*+ ) )
     (?(listed) (?: [\s,-]*+ \d )? (?: \s*+ \] )? )

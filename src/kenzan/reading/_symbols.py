@@ -29,6 +29,8 @@ class Role(Flag):
     CALLED = auto()
     INDEXED = auto()
     """It stands somewhere before one symbol in square brackets, as a sequence does."""
+    PROCESS = auto()
+    """The letter has a time as its subscript somewhere."""
     DEFINED = auto()
     RANDOM = auto()
     PRIMED = auto()
@@ -150,6 +152,8 @@ class Symbols:
             self.add(node, Role.ON_THE_LINE)
         elif node.kind in ("scripts", "prescripts"):
             base, below, above = node.args
+            if base.kind == "name" and below.text in ("s", "t"):
+                self.add(base, Role.PROCESS)
             if is_transpose(above):
                 self.add_array(node)
             self._learn_inside(base, is_raised)
