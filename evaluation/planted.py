@@ -14,10 +14,12 @@ from corpus import SEED
 
 from kenzan.reading import StepVerdict
 from kenzan.reading._check import TIME_LIMIT, judged
+from kenzan.reading._choices import Choices
+from kenzan.reading._meaning import meant
 from kenzan.reading._printer import latex
 from kenzan.reading._steps import Step
 from kenzan.reading._symbols import is_bracket, is_head
-from kenzan.reading._tree import EMPTY, Node
+from kenzan.reading._tree import EMPTY, Node, UnreadError
 
 KINDS = ("sign", "exponent", "number", "symbol", "factor", "bracket")
 
@@ -94,12 +96,20 @@ def changes(node: Node, kind: str, others: list[Node]) -> Iterator[Node]:
             yield node.with_args(*node.args[:i], new, *node.args[i + 1 :])
 
 
+def is_readable(step: Step, right: Node) -> bool:
+    try:
+        meant((step.sides[0], right), step.symbols, Choices())
+    except UnreadError:
+        return False
+    return True
+
+
 def planted(step: Step, random: Random) -> tuple[str, Step] | None:
     """A kind that the step admits, at random, and then one of its places."""
     left, right = step.sides
     others = list(dict.fromkeys([*variables(left), *variables(right)]))
     for kind in random.sample(KINDS, len(KINDS)):
-        if found := list(changes(right, kind, others)):
+        if found := [new for new in changes(right, kind, others) if is_readable(step, new)]:
             new = random.choice(found)
             entry = replace(step.entry, latex=f"{latex(left)} = {latex(new)}")
             return kind, replace(step, sides=(left, new), entry=entry)

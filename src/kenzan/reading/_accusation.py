@@ -39,7 +39,7 @@ def is_arithmetic(trial: Trial) -> bool:
         return False
     if trial.model.lengths:
         return False
-    if trial.setting.rules:
+    if trial.model.used:
         is_sure = all(
             r.fact.is_sole and r.fact.is_near and r.is_definition for r in trial.model.used
         )
@@ -82,9 +82,7 @@ def is_close(trial: Trial) -> bool:
 
 def holds_for_some_signs(trial: Trial) -> bool:
     """As |x| = -x does, for a domain that may go without saying."""
-    kinks = (sympy.Abs, sympy.Max, sympy.Min, sympy.Piecewise, sympy.sign)
-    is_kinked = trial.needs_signs or any(side.has(*kinks) for pair in trial.pairs for side in pair)
-    return is_kinked and bool(trial.screen.symbols) and trial.screen.agrees_anywhere()
+    return trial.is_kinked and bool(trial.screen.symbols) and trial.screen.agrees_anywhere()
 
 
 def is_self_contained(trial: Trial, rules: list[Rule]) -> bool:

@@ -10,7 +10,7 @@ from kenzan.reading._evidence import ask_engine, refuted, repair_of
 from kenzan.reading._mends import Mend, mends
 from kenzan.reading._model import Rule
 from kenzan.reading._results import CheckedStep, StepVerdict
-from kenzan.reading._slips import excuse
+from kenzan.reading._slips import IDLE, excuse
 from kenzan.reading._steps import Step
 from kenzan.reading._tree import UNKNOWN, has
 from kenzan.reading._trials import Trial
@@ -20,7 +20,7 @@ ASSUME = "state the relation or the domain in a comment, such as `kenzan: assume
 SOMETIMES = "it holds only for some values of its symbols"
 _IDENTITY = "if it is meant for all values, put the comment `kenzan: identity` before it"
 _MOST_SEARCHES = 4
-_MOST_MENDS = 4
+_MOST_MENDS = 6
 
 
 @dataclass
@@ -61,19 +61,20 @@ class Failures:
             return
         yield (entry := self._unexplained())
         searched: dict[tuple[object, ...], Trial] = {}
-        for trial in (*firm[:_MOST_SEARCHES], *loose):
+        for trial in (*firm, *loose):
             searched.setdefault(tuple(trial.pairs), trial)
+        is_noted = False
         for trial in sorted(searched.values(), key=_unshared)[:_MOST_SEARCHES]:
-            found = list(islice(mends(trial), _MOST_MENDS if trial.unshared else 1))
-            for mend in found:
-                if reason := excuse(trial, mend):
-                    edit = repair_of(trial, mend).description
+            for mend in islice(mends(trial), _MOST_MENDS):
+                if not (reason := excuse(trial, mend)):
+                    yield self._accused(trial, mend)
+                    return
+                if reason == IDLE and not trial.model.used:
+                    break  # any other edit is the same one in disguise
+                if not is_noted and reason != IDLE:
+                    edit, is_noted = repair_of(trial, mend).description, True
                     note = f"one edit makes it an identity ({edit}), but {reason}"
                     yield replace(entry, evidence=f"{entry.evidence}; {note}")
-                    return
-            if found:
-                yield self._accused(trial, found[0])
-                return
 
     def _excuse(self, failures: list[Trial]) -> str:
         step, first, nearest = self.step, (self.firm or self.loose)[0], failures[:3]
@@ -89,8 +90,6 @@ class Failures:
             return "it has an order term"
         if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):
             return "i may be the imaginary unit, or I an identity matrix"
-        if "±" in first.model.lengths:
-            return "its ± signs may not be meant to match"
         if accusation.is_change_of_unit(first):
             return "it may change units"
         if accusation.is_running_total(first):
@@ -101,12 +100,14 @@ class Failures:
             return "it holds for positive values, and an earlier condition may not apply here"
         if not step.is_for_all and any(map(accusation.holds_for_some_signs, nearest)):
             return SOMETIMES
-        return step.doubt
+        return step.doubt if "modular" in step.doubt or not first.screen.symbols else ""
 
     def _is_plain_error(self, trial: Trial) -> bool:
         if self.step.is_asserted:
             is_known = not any(has(side, *UNKNOWN) for side in trial.sides)
             return is_known and not trial.model.has_stand_ins
+        if self.step.doubt or "±" in trial.model.lengths:
+            return False
         if accusation.is_arithmetic(trial):
             return True
         is_stated = accusation.is_stated_as_true(trial)
@@ -116,11 +117,11 @@ class Failures:
         judgement = ask_engine(trial, not self.step.is_for_all)
         if judgement.verdict is not Verdict.REFUTED:
             return self.undecided("it fails, but no counterexample was certified")
-        return replace(refuted(trial, judgement), repair=mend and repair_of(trial, mend))
+        return replace(refuted(trial, judgement), repair=repair_of(trial, mend) if mend else None)
 
     def _unexplained(self) -> CheckedStep:
-        if self.doubt:
-            return self.undecided(self.doubt, ASSUME)
+        if self.doubt or self.step.doubt:
+            return self.undecided(self.doubt or self.step.doubt, ASSUME)
         if self.obstacle or not self.firm:
             return self.undecided(self.obstacle or "no reading of it has a value")
         first, entry = self.firm[0], self.step.entry
@@ -144,4 +145,4 @@ def _unshared(trial: Trial) -> int:
 
 
 def _distance(trial: Trial) -> tuple[int, int]:
-    return len(trial.unshared), len(trial.setting.rules)
+    return len(trial.unshared), len(trial.model.used)

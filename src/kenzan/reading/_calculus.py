@@ -1,6 +1,7 @@
 """Sums, products, integrals, derivatives and limits within a model."""
 
 from abc import ABC, abstractmethod
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy
@@ -42,7 +43,6 @@ class Calculus(ABC):
         self.has_stand_ins = False
         """Whether a weighted sum of two points stands in for some integral or sum."""
         self._terms = 0
-        self._variables: dict[tuple[str, int, bool], Dummy] = {}
 
     @abstractmethod
     def value(self, node: Node, bound: Bindings) -> Any: ...
@@ -78,8 +78,7 @@ class Calculus(ABC):
     ) -> tuple[Dummy, Expr]:
         """A fresh variable, and a body in it."""
         symbol = self.symbol(variable, bound)
-        kind = {"integer" if is_integer else "real": True}
-        x = self._variables.setdefault(("", len(bound), is_integer), Dummy(symbol.name, **kind))
+        x = _variable(len(bound), is_integer)
         return x, scalar(self.value(body, (*bound, (symbol, x))))
 
     def _domain(self, expression: Expr, variable: Dummy) -> list[Basic]:
@@ -87,7 +86,7 @@ class Calculus(ABC):
         free = expression.free_symbols - {variable}
         stated = [each for each in self.stated if each.free_symbols & free]
         for symbol in sorted(free, key=str):
-            if not holds(symbol <= 0, stated) and not symbol.is_Dummy:
+            if not symbol.is_Dummy and may_be_positive(symbol, stated):
                 self.assumed[symbol > 0] = None
         return [*stated, *(s > 0 for s in sorted(free, key=str) if (s > 0) in self.assumed)]
 
@@ -145,7 +144,7 @@ class Calculus(ABC):
                         self.assumed[condition] = None
                 total.append(coefficient * known[0])
                 continue
-            whole = closed(sympy.Sum(term, (j, low, oo)), self._domain(term, j))
+            whole = _closed(sympy.Sum(term, (j, low, oo)), *self._domain(term, j))
             if whole.has(sympy.Sum):
                 raise UnsupportedError("a series has no known sum")
             return whole
@@ -179,8 +178,8 @@ class Calculus(ABC):
             if not self.unknowns.hides(inner, x):
                 whole = sympy.Integral(inner, (x, *ends))
                 if any(symbol.is_Dummy for symbol in whole.free_symbols):
-                    return closed(whole, self.stated)
-                whole = closed(whole, self._domain(whole, x))
+                    return _closed(whole, *self.stated)
+                whole = _closed(whole, *self._domain(whole, x))
                 if any(sympy.Tuple(*i.limits).has(oo, -oo) for i in whole.atoms(sympy.Integral)):
                     raise UnsupportedError("an integral over an infinite range has no closed form")
                 return whole
@@ -266,6 +265,27 @@ class Calculus(ABC):
                 for coefficient, kernel in parts
             )
         )
+
+
+def may_be_positive(symbol: Symbol, stated: list[Basic]) -> bool:
+    own = tuple(each for each in stated if each.free_symbols == {symbol})
+    return not own or not _is_never_positive(symbol, own)
+
+
+@lru_cache(maxsize=1 << 10)
+def _is_never_positive(symbol: Symbol, conditions: tuple[Basic, ...]) -> bool:
+    return holds(symbol <= 0, conditions)
+
+
+@cache
+def _variable(depth: int, is_integer: bool) -> Dummy:
+    """The same in every model, so that each integral is carried out once."""
+    return Dummy("ξ", **{"integer" if is_integer else "real": True})
+
+
+@lru_cache(maxsize=1 << 10)
+def _closed(whole: Expr, *domain: Basic) -> Expr:
+    return closed(whole, domain)
 
 
 def _as_exponentials(expression: Expr, x: Dummy) -> Expr:

@@ -19,7 +19,7 @@ from kenzan.reading._macros import Macros
 from kenzan.reading._markdown import read_markdown, read_notebook
 from kenzan.reading._results import Check, CheckedStep, StepVerdict
 from kenzan.reading._settings import Settings, load_settings
-from kenzan.reading._steps import Step, plan
+from kenzan.reading._steps import Step, cause, plan
 from kenzan.reading._tex import TexReader
 from kenzan.reading._tree import UnreadError
 
@@ -213,6 +213,4 @@ def _outcome(step: Step, future: Future[CheckedStep], seconds: float) -> Checked
     except (ProcessExpired, BrokenProcessPool):
         return replace(step.entry, evidence="its worker process crashed, or ran out of memory")
     except Exception as error:  # one step must not cost the rest of the document
-        return replace(
-            step.entry, evidence=f"Kenzan failed on it ({type(error).__name__}: {error})"
-        )
+        return replace(step.entry, evidence=cause(error))

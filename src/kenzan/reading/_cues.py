@@ -8,6 +8,8 @@ class Cue(Flag):
     NONE = 0
     EQUATION = auto()
     """It may be a condition, or an equation to solve."""
+    EQUATED = auto()
+    """It sets two different things equal, as an equilibrium does."""
     BALANCE = auto()
     """Its chain starts or ends in zero or a name, as one that sets two things equal does."""
     IDENTITY = auto()
@@ -34,6 +36,9 @@ _EQUATION = _any_of(r"""
     |arbitrage|marginal\ (cost|rev|util)|rate\ of\ return|equivalence\ principle|unit\b|normali[sz]
     |without\ loss|special\ case|at\ the\ (mean|mode|point|maximum|minimum))
     | 方程式|条件|解く|満たす
+""")
+_EQUATED = _any_of(r"""
+    \b(equat(e|ing)|equilibri|break.even|intersect|fixed\ point|arbitrage|equivalence\ principle)
 """)
 _SUPPOSED = _any_of(r"""
     \b(if|when|whenever|where|suppose|assume|assuming|let|provided|unless|until|for\ which
@@ -88,6 +93,7 @@ def cues(before: str, within: str, after: str) -> Cue:
         (Cue.APPROXIMATE, _APPROXIMATE, f"{before} {within} {rest} {said[0] if said else ''}"),
         (Cue.ZERO_OR_ONE, _ZERO_OR_ONE, f"{before} {within} {rest}"),
         (Cue.SPECIAL, _SPECIAL, f"{before} {within} {rest}"),
+        (Cue.EQUATED, _EQUATED, f"{before} {within}"),
         (Cue.UNITS, _UNITS, f"{before} {within} {after[:30]}"),
         (Cue.EVERYWHERE, _EVERYWHERE, f"{before} {within} {rest}"),
     ):

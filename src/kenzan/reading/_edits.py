@@ -40,10 +40,8 @@ class TreeTerms:
     def _editable(self, node: Node) -> slice:
         if node.kind == "expectation" or (node.kind == "call" and self._opens):
             return slice(1, None)
-        if node.kind in NAMED and not (node.kind == "opaque" and self._opens):
+        if node.kind in ("atom", "call", "cases") or (node.kind == "opaque" and not self._opens):
             return slice(0)
-        if node.kind == "row" and node.args[-1].kind in ("relation", "label"):
-            return slice(1)
         if node.kind in ("sum", "prod", "integral", "limit"):
             return slice(-1, None)
         return slice(1) if node.kind in ("derivative", "at") else slice(None)

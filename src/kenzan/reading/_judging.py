@@ -1,13 +1,14 @@
 """The verdict on one step. It holds if a plausible reading does; it is refuted if all fail."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 
 from kenzan._names import counted
 from kenzan.reading._blame import ASSUME, SOMETIMES, Failures
 from kenzan.reading._choices import Choices, readings
-from kenzan.reading._clock import OutOfTimeError, within
+from kenzan.reading._clock import OutOfTimeError, remaining, within
 from kenzan.reading._context import DECLARED
 from kenzan.reading._evidence import ask_engine, cited, decided, qualified, refuted
 from kenzan.reading._meaning import meant
@@ -19,7 +20,7 @@ from kenzan.reading._rules import MeantFacts, conditions_of, is_special_case, ru
 from kenzan.reading._screen import Look
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import EMPTY, OPERATIONS, ZERO, Node, has, make, walk
+from kenzan.reading._tree import EMPTY, NAMED, OPERATIONS, ZERO, Node, has, make, walk
 from kenzan.reading._trials import Trial
 from kenzan.reading._unknowns import UnsupportedError
 from kenzan.verdicts import Verdict
@@ -59,6 +60,7 @@ class _Judge:
         self._failures = Failures(step)
         self._meant_facts: MeantFacts = {}
         self._spared = ""
+        self._is_slow = False
         self.so_far: CheckedStep | None = None
         """The verdict to give if time runs out."""
 
@@ -89,8 +91,17 @@ class _Judge:
         is_first = is_likeliest and not rules
         settings = self._settings(sides, rules)
         for setting in settings:
+            if self._is_slow and not setting.is_formal:
+                continue
             try:
-                trial = self._trial(choices, sides, setting)
+                with within(self._seconds / 2) if settings[0].is_formal else nullcontext():
+                    trial = self._trial(choices, sides, setting)
+            except OutOfTimeError:
+                if remaining() < self._seconds / 10:
+                    raise
+                self._is_slow = True
+                self._failures.obstacle = "its integrals take too long to carry out"
+                continue
             except UnsupportedError as error:
                 if is_first and not setting.is_formal:
                     self._failures.obstacle = self._failures.obstacle or str(error)
@@ -102,28 +113,28 @@ class _Judge:
                 self._failures.obstacle = (
                     self._failures.obstacle or "no point was found at which it has a value"
                 )
-            is_failure = look is Look.DIFFERS or (look is Look.VARIES and self._step.is_for_all)
+            is_failure = look is Look.DIFFERS or (
+                look is Look.VARIES and (self._step.is_for_all or not trial.is_kinked)
+            )
             if is_failure and not is_of_size_one and setting.arrays != "general":
                 self._note_failure(trial, is_likeliest)
 
     def _note_failure(self, trial: Trial, is_likeliest: bool) -> None:
-        rules = trial.setting.rules
-        if trial.model.used != set(rules):
-            return
+        rules = trial.model.used
         if is_likeliest and all(map(_may_accuse, rules)) and not trial.setting.is_formal:
             self._failures.firm.append(trial)
         elif all(_is_reliable(rule) or not is_special_case(rule) for rule in rules):
             self._failures.loose.append(trial)
 
     def _weigh(self, trial: Trial, is_of_size_one: bool) -> None:
-        look, rounding = trial.screen.look, trial.rounding
+        look, rounding, used = trial.screen.look, trial.rounding, trial.model.used
         if look is Look.AGREES and is_of_size_one:
             self._failures.holds_for_numbers = True
         elif look is Look.AGREES or trial.is_rounded:
             self._holds(trial)
         elif rounding is not None and rounding <= _TRUNCATED:
             self._spared = self._spared or "its last digit is cut off, not rounded"
-        elif look is Look.VARIES and not any(map(is_special_case, trial.model.used)):
+        elif look is Look.VARIES and trial.is_kinked and not any(map(is_special_case, used)):
             self._spared = self._spared or SOMETIMES
 
     def _settings(self, sides: tuple[Node, ...], rules: tuple[Rule, ...]) -> list[Setting]:
@@ -153,7 +164,9 @@ class _Judge:
         if any(not rule.is_definition for rule in used) and _is_degenerate(trial):
             return
         stale = [rule for rule in used if not _is_reliable(rule) or _is_left_in(rule, trial)]
-        if stale:
+        if used and _is_vacuous(trial):
+            self._failures.doubt = f"both sides are zero by {cited(min(used, key=cited))}"
+        elif stale:
             reason = f"it holds by {cited(stale[0])}, which may not apply here"
             if trial.choices.is_remote or any(_is_left_in(rule, trial) for rule in stale):
                 self._failures.doubt = reason
@@ -193,9 +206,12 @@ class _Judge:
             if judgement.verdict is Verdict.REFUTED and self._step.is_for_all:
                 raise _SettledError(refuted(trial, judgement))
         self.so_far = None
-        self._spared = SOMETIMES
         if judgement.verdict is Verdict.UNDECIDED:
             self._spared = judgement.evidence
+        elif trial.is_kinked:
+            self._spared = SOMETIMES
+        else:
+            self._failures.doubt = SOMETIMES
 
     def _inequality(self, choices: Choices, sides: tuple[Node, ...]) -> CheckedStep:
         try:
@@ -227,14 +243,20 @@ class _Judge:
 
 def _is_degenerate(trial: Trial) -> bool:
     """Whether relations were solved by making a symbol vanish, which no author means."""
-    is_meant = any(
-        ZERO in (rule.left, rule.right) and has(rule.left, "expectation")
-        for rule in trial.model.used
-    )
-    return not is_meant and any(
-        value == 0 and not trial.model.unknowns.applications[s].arguments
-        for s, value in trial.model.solved.items()
-    )
+    stated = {rule.left for rule in trial.model.used if rule.right == ZERO}
+    is_meant = any(left.kind in NAMED for left in stated)
+    return not is_meant and 0 in trial.model.solved.values()
+
+
+def _is_vacuous(trial: Trial) -> bool:
+    """Whether it is the relations that make each side zero, so that any step would hold."""
+    if any(pair != (0, 0) for pair in trial.pairs):
+        return False
+    try:
+        bare = trial.varied(rules=())
+    except UnsupportedError:
+        return False
+    return not any(all(pair[side] == 0 for pair in bare.pairs) for side in (0, 1))
 
 
 def _is_left_in(rule: Rule, trial: Trial) -> bool:

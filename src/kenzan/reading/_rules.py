@@ -11,7 +11,7 @@ from kenzan.reading._meaning import meant
 from kenzan.reading._model import COMPARISONS, Rule
 from kenzan.reading._printer import latex
 from kenzan.reading._steps import Step
-from kenzan.reading._tree import ZERO, Node, UnreadError, has, walk
+from kenzan.reading._tree import NAMED, ONE, UNKNOWN, ZERO, Node, UnreadError, has, make, walk
 
 MeantFacts = dict[Fact, tuple[Choices, tuple[Node, Node]]]
 
@@ -22,7 +22,6 @@ _SETS = {
     r"\mathbb{R}_{+ +}": ">",
     r"\mathbb{N}": r"\ge",
 }
-_NAMED = ("atom", "call", "expectation", "opaque")
 
 
 def names(*trees: Node) -> frozenset[str]:
@@ -64,8 +63,12 @@ def _has_instance(tree: Node, term: Node) -> bool:
         is_variable = own.kind == "atom" and own.text in "ijklst"
         return own == node or is_variable or (own.kind == "number" and node.kind == "atom")
 
-    if term.kind == "call":
+    if term.kind == "call" and any(has(argument, *NAMED) for argument in term.args[1:]):
         return _function_name(term) in _names(tree)
+    if term.kind == "call":  # a value at numbers
+        calls = [node for node in _terms(tree) if node.kind == "call"]
+        alike = (call for call in calls if _function_name(call) == _function_name(term))
+        return any(call == term or any(p.kind != "number" for p in call.args[1:]) for call in alike)
     return any(
         node[:2] == term[:2] and all(map(fits, term.args, node.args)) for node in _terms(tree)
     )
@@ -73,8 +76,8 @@ def _has_instance(tree: Node, term: Node) -> bool:
 
 @lru_cache(maxsize=4096)
 def _terms(node: Node) -> frozenset[Node]:
-    own = frozenset({node} if node.kind in _NAMED else ())
-    parts = () if node.kind in ("atom", "opaque") else node.args[node.kind in _NAMED :]
+    own = frozenset({node} if node.kind in NAMED else ())
+    parts = () if node.kind in ("atom", "opaque") else node.args[node.kind in NAMED :]
     return own.union(*map(_terms, parts))
 
 
@@ -92,7 +95,7 @@ def rules_of(step: Step, choices: Choices, known: MeantFacts) -> list[Rule]:
                 continue
             known.setdefault(fact, (own, (left, right)))
         rule = Rule(left, right, fact)
-        is_loose = not rule.is_definition and any(has(s, *_NAMED[1:]) for s in (left, right))
+        is_loose = not rule.is_definition and any(has(s, *UNKNOWN) for s in (left, right))
         is_comparable = left != right and not {"list", "relation"} & {left.kind, right.kind}
         if is_comparable and (fact.is_current or not is_loose):
             found.append(rule)
@@ -131,8 +134,13 @@ def _compared(relation: Node) -> Iterator[Node]:
 
 
 def is_special_case(rule: Rule) -> bool:
-    """As `t = 0` and `a = b` are: it may have been meant for one sentence only."""
-    return rule.left.kind == "atom" and (not has(rule.right, *_NAMED) or rule.right.kind == "atom")
+    """As `t = 0`, `a = b` and `F(x) = 1` are: it may have been meant for one sentence only."""
+    is_constant = not has(rule.right, *NAMED)
+    if rule.left.kind == "call":
+        return (
+            is_constant and rule.right in (ZERO, ONE) and has(make("", *rule.left.args[1:]), "atom")
+        )
+    return rule.left.kind == "atom" and (is_constant or rule.right.kind == "atom")
 
 
 def bearing(rules: list[Rule], sides: tuple[Node, ...]) -> list[Rule]:

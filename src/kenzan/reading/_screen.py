@@ -15,9 +15,10 @@ from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, fr
 
 Pairs = Sequence[tuple[Expr, Expr]]
 
-_BITS = 128
+_BITS, _CLOSE_BITS = 128, 1024
 _POINTS = 6
 _TRIES = 48
+_DENOMINATOR, _BELOW_ONE, _ABOVE_ONE = 100_003, (6_000, 90_000), (110_000, 490_000)
 _PRIMES = (5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43)
 
 
@@ -38,7 +39,7 @@ def _coordinate(name: str, is_integer: bool, attempt: int) -> fmpq:
     if is_integer or (style == 4 and name in "nmkjNT"):
         return fmpq(sign * (random.choice(_PRIMES) + attempt % 2) // (1 + attempt // 12 * 3))
     is_small = style == 0 or (style > 1 and random.random() < 0.5)
-    return sign * fmpq(random.randint(60, 900) if is_small else random.randint(1100, 4900), 1009)
+    return sign * fmpq(random.randint(*(_BELOW_ONE if is_small else _ABOVE_ONE)), _DENOMINATOR)
 
 
 def value_at(evaluate: Evaluator, expression: Expr) -> Any:
@@ -71,6 +72,8 @@ class Screen:
                     self._points.append((point, evaluate))
                     if len(self._points) == most:
                         break
+        if len(answers) > 1 and not any(map(self._agrees_closely, self._points)):
+            answers = {False}
         if vanishing and not answers:
             answers, self._points = {True}, vanishing
         self.look = (
@@ -82,6 +85,11 @@ class Screen:
             if answers.pop()
             else Look.DIFFERS
         )
+
+    def _agrees_closely(self, place: tuple[dict[Symbol, fmpq], Evaluator]) -> bool:
+        """A difference such as exp(-200) is lost at the usual precision."""
+        with certify.precision(_CLOSE_BITS):
+            return _agree(Evaluator(place[0]), self._pairs) is not False
 
     @property
     def count(self) -> int:
@@ -111,8 +119,10 @@ class Screen:
         """Whether the sides agree, and not as 0 = 0, at one of many points of any sign."""
         with certify.precision(_BITS):
             return any(
-                _agree(evaluate, self._pairs) and not _vanishes(evaluate, self._pairs)
-                for _, evaluate in self._candidates(is_thorough=True)
+                _agree(evaluate, self._pairs)
+                and not _vanishes(evaluate, self._pairs)
+                and self._agrees_closely((point, evaluate))
+                for point, evaluate in self._candidates(is_thorough=True)
             )
 
     def gaps(self, pairs: Pairs) -> list[Any]:

@@ -11,14 +11,15 @@ from itertools import pairwise
 
 from kenzan.reading._cues import Cue
 from kenzan.reading._mends import Mend, open_ended
-from kenzan.reading._rules import is_special_case, letters_of
+from kenzan.reading._rules import bearing, is_special_case, letters_of
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._symbols import is_capital
-from kenzan.reading._tree import NAMED, OPERATIONS, UNKNOWN, Node, has, make, walk
+from kenzan.reading._tree import NAMED, ONE, OPERATIONS, UNKNOWN, Node, has, joined, make, walk
 from kenzan.reading._trials import Trial
 
-_SMALLEST_STEP = 5
-_SMALLEST_EQUATION = 7
+IDLE = "that change is all that the step does"
+_SMALLEST_STEP = 4
+_SMALLEST_EQUATION = 6
 _NO_COINCIDENCE = 9  # symbols and numbers in a step that one edit turns into an identity
 
 
@@ -30,6 +31,8 @@ def excuse(trial: Trial, mend: Mend) -> str:
         return reason
     if trial.is_bridged:
         return ""
+    if _is_idle(mend.sides):
+        return IDLE
     return (
         _as_equation(trial, mend)
         or _by_words(trial, mend)
@@ -46,27 +49,33 @@ def letter(node: Node) -> str:
 
 
 def _as_equation(trial: Trial, mend: Mend) -> str:
-    step, size = trial.step, sum(map(_size, trial.sides))
-    is_first, is_announced = step.entry.step == 1, Cue.IDENTITY in step.cues
-    is_operation = any(has(side, *OPERATIONS) for side in trial.sides)
-    if any(side.kind in NAMED for side in trial.sides) and is_first and not is_operation:
+    """The shorter a step is, the likelier that an equation is one edit from an identity."""
+    step, used = trial.step, trial.model.used
+    is_announced = Cue.IDENTITY in step.cues
+    is_first = step.entry.step == 1 and not any(has(side, *OPERATIONS) for side in trial.sides)
+    if is_first and any(side.kind in NAMED for side in trial.sides):
         return "it may be a naming"
-    if any(is_special_case(rule) and not rule.fact.is_near for rule in trial.model.used):
+    if any(is_special_case(rule) and not rule.fact.is_near for rule in used):
         return "an earlier special case may not apply here"
-    is_doubted = bool(step.cues & (Cue.EQUATION | Cue.BALANCE)) and not is_announced
-    if is_first and not is_announced and not is_operation:
-        least = _NO_COINCIDENCE if is_doubted else _SMALLEST_EQUATION
-    else:
-        least = _SMALLEST_STEP * (is_doubted or any(s.kind in NAMED for s in trial.sides))
-    if Cue.EQUATION in step.cues and not is_announced and step.entry.steps <= 2:
+    if any(rule.left in trial.sides and not rule.fact.is_near for rule in used):
+        return "an earlier definition may not apply here"
+    is_doubted = bool(step.cues & (Cue.EQUATION | Cue.BALANCE))
+    if is_announced:
+        least = 0
+    elif Cue.EQUATED in step.cues or (is_first and is_doubted):
         least = _NO_COINCIDENCE
-    if _is_idle(mend.sides):
-        return "that change is all that the step does"
-    return "it may be an equation" if size < least else ""
+    else:
+        least = _SMALLEST_EQUATION if is_first else _SMALLEST_STEP * is_doubted
+    trees = (*trial.sides, *(rule.right for rule in used if rule.is_definition))
+    return "it may be an equation" if sum(map(_size, trees)) < least else ""
 
 
 def _by_words(trial: Trial, mend: Mend) -> str:
     cues, kind = trial.step.cues, mend.edit.kind
+    if trial.step.doubt and kind == "factor":
+        return trial.step.doubt
+    if "±" in trial.model.lengths and kind == "sign":
+        return "its ± signs may not be meant to match"
     if Cue.ZERO_OR_ONE in cues and kind in ("exponent", "factor"):
         return "a symbol may take only the values 0 and 1"
     if Cue.APPROXIMATE in cues and kind in ("bracket", "factor"):
@@ -153,7 +162,7 @@ def _by_substitution(trial: Trial, mend: Mend) -> str:
         return reason
     if letter(old) == letter(new) and "bar" in old.text + new.text:
         return reason  # within a sum, the data and their mean are often interchangeable
-    counts = [Counter(walk(side)) for side in trial.sides]
+    counts = [_occurrences(side, trial) for side in trial.sides]
     if all(count[old] and count[new] for count in counts):
         return ""
     is_renamed = any(counts[0][each] + counts[1][each] == 1 for each in (old, new))
@@ -190,8 +199,15 @@ def _sorted(node: Node, commutes: bool) -> Node:
     parts = [_sorted(part, commutes) for part in node.args]
     if node.kind in ("add", "mul"):
         parts = [p for part in parts for p in (part.args if part.kind == node.kind else (part,))]
-        parts = sorted(parts) if commutes else parts
+        parts = [part for part in parts if node.kind == "add" or part != ONE] or [ONE]
+        return joined(node.kind, sorted(parts) if commutes else parts)
     return node.with_args(*parts)
+
+
+def _occurrences(side: Node, trial: Trial) -> Counter[Node]:
+    """The parts of a side, and of the definitions that it uses."""
+    used = bearing(list(trial.model.used), (side,))
+    return Counter(node for tree in (side, *(rule.right for rule in used)) for node in walk(tree))
 
 
 def _size(node: Node) -> int:

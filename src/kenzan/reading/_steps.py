@@ -77,19 +77,25 @@ def plan(document: Document, settings: Settings) -> list[CheckedStep | Step]:
     return list(_Planner(document, settings).steps())
 
 
+def cause(error: Exception) -> str:
+    """Why a formula was given up, which may be a fault of ours."""
+    is_foreseen = isinstance(error, UnreadError)
+    return str(error) if is_foreseen else f"Kenzan failed on it ({type(error).__name__}: {error})"
+
+
 def _statements(passage: Passage) -> list[_Statement]:
     try:
         found = [] if passage.fault else chains(tokens(passage.tex))
-    except UnreadError as error:
-        passage.fault, found = str(error), []
+    except Exception as error:
+        passage.fault, found = cause(error), []
     statements = [_Statement(chain, [], {}) for chain in found]
     for statement in statements:
         for place, side in enumerate(statement.chain.sides):
             try:
                 statement.sides.append(parse(side) if side else EMPTY)
-            except UnreadError as error:
+            except Exception as error:  # one formula must not cost the rest of the document
                 statement.sides.append(EMPTY)
-                statement.faults[place] = str(error)
+                statement.faults[place] = cause(error)
     return statements
 
 
@@ -233,9 +239,9 @@ class _Planner:
         entry = replace(entry, latex=between.join(map(latex, sides)).strip())
         try:
             read = meant(sides, self._symbols, Choices())
-        except UnreadError as error:
-            return replace(entry, evidence=str(error)), ()
-        reading = between.join(map(latex, read)).strip()
+            reading = between.join(map(latex, read)).strip()
+        except Exception as error:
+            return replace(entry, evidence=cause(error)), ()
         return replace(entry, verdict=StepVerdict.DEFINITION, reading=reading), read
 
     def _chain(

@@ -9,6 +9,7 @@ from flint import arb
 from sympy import Basic, Symbol
 
 from kenzan.prove._algebra import holds
+from kenzan.reading._calculus import may_be_positive
 from kenzan.reading._choices import Choices
 from kenzan.reading._meaning import meant
 from kenzan.reading._model import Model, Setting
@@ -70,6 +71,17 @@ class Trial:
         roots = any(not p.exp.is_Integer and p.base.free_symbols for p in whole.atoms(sympy.Pow))
         return roots or whole.has(sympy.log, sympy.Abs, sympy.gamma, sympy.factorial, sympy.sign)
 
+    @property
+    def is_kinked(self) -> bool:
+        """Whether it could hold on a part of its domain and fail on the rest."""
+        kinks = (sympy.Max, sympy.Min, sympy.Piecewise, sympy.floor, sympy.ceiling, sympy.binomial)
+        kinks += (sympy.asin, sympy.acos, sympy.atan, sympy.Integral)
+        return (
+            self.needs_signs
+            or any(symbol.is_integer for symbol in self.screen.symbols)
+            or any(side.has(*kinks) for pair in self.pairs for side in pair)
+        )
+
     def domain(self, *, positive: bool) -> tuple[list[Basic], list[Basic]]:
         """What the document states of these symbols, and what is assumed besides."""
         symbols = self.screen.symbols
@@ -77,7 +89,7 @@ class Trial:
         assumed = [each for each in self.assumed if each.free_symbols <= symbols]
         if positive:
             ordered = sorted(symbols, key=str)
-            assumed += [s > 0 for s in ordered if not stated or not holds(s <= 0, stated)]
+            assumed += [s > 0 for s in ordered if may_be_positive(s, stated)]
         is_new = (each for each in dict.fromkeys(assumed) if not stated or not holds(each, stated))
         return stated, list(is_new)
 
@@ -118,10 +130,9 @@ class Trial:
                 except UnsupportedError:
                     continue
             for place, gap in enumerate(gaps):
-                sizes = [
-                    abs(m[place] - gap) for m in moves if m[place] is not None and gap is not None
-                ]
-                allowed[place] += max((size.upper() for size in sizes), default=0)
+                ends = [m[place] for m in moves if m[place] is not None and gap is not None]
+                sizes = [(gap - end) * (1 if gap > 0 else -1) for end in ends]  # towards zero
+                allowed[place] += max([arb(0), *(size.upper() for size in sizes)])
         ratios = [
             0.0 if gap.contains(0) else float(abs(gap) / room) if room > 0 else float("inf")
             for gap, room in zip(gaps, allowed, strict=True)
