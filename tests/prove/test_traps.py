@@ -8,6 +8,7 @@ from sympy import (
     Function,
     Ge,
     Gt,
+    Heaviside,
     IndexedBase,
     Integral,
     Le,
@@ -145,6 +146,12 @@ FALSE = {
     "touch at a logarithm": true(Gt((exp(x) - 3) ** 2, 0)),
     "touch at a cube root": true(Gt((x**3 - 2) ** 2, 0)),
     "touch with a kink": true(Gt(Abs(x**2 - 2), 0, evaluate=False)),
+    "step at an irrational point": same(Heaviside(x**2 - 2) ** 2, Heaviside(x**2 - 2)),
+    "sign at a logarithm": same(sign(exp(x) - 3) ** 2, 1),
+    "first stair, far out": same(floor(n / 97), 0),
+    "series with a pole, which printing must not add up": same(
+        Sum(1 / (k * (k - 17)), (k, 1, oo)), Sum(1 / (k * (k - 17)), (k, 2, oo)) - Rational(1, 16)
+    ),
     "equation with a zero slope": same(x, 1, Eq(x * y, y)),
     "equation with a common factor": same(y, s, Eq(x * y, x * s)),
     "uniform density on a point": same(Integral(1 / (y - x), (t, x, y)), 1),
@@ -205,6 +212,9 @@ FALSE = {
     "another range": same(
         MatrixIntegral(p(t), (t, w**2, a)), MatrixIntegral(p(t), (t, w, a)), a > w
     ),
+    "short vector": true(Ge(Scalar(u.T * u) ** 2, Scalar(u.T * u), evaluate=False)),
+    "long vector": same(Max(Scalar(u.T * v), -1000), Scalar(u.T * v)),
+    "small value of a function of a vector": true(Ge(V(u) ** 2, V(u), evaluate=False)),
     "square of a vector": true(Gt(Scalar(u.T * u), 0)),
 }
 
@@ -338,6 +348,19 @@ def test_indexed_symbols_are_refused_since_equal_indices_would_get_different_val
     sequence = IndexedBase("X", real=True)
     with pytest.raises(InputError, match="X is indexed"):
         judge(same(sequence[i], sequence[j], Eq(i, j)))
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        same(G(-b), -b, where={G(a): sqrt(a**2)}),
+        same(G(Rational(1, 2)), 0, where={G(n): sin(pi * n)}),
+        Solution(printed=sqrt(a**2), derived=Eq(f(-b), -b), function=f(a)),
+    ],
+)
+def test_function_is_refused_at_an_argument_that_its_parameter_cannot_be(statement):
+    with pytest.raises(InputError, match="is declared"):
+        judge(statement)
 
 
 def test_quoted_number_refuses_inputs_that_break_an_abbreviation():

@@ -105,6 +105,8 @@ def has_breaks(expression: Expr) -> bool:
 @lru_cache(maxsize=4096)
 def before_differentiating(expression: Basic) -> Basic:
     """A stand-in that has a value only where what is differentiated has one, and has no kink."""
+    if not atoms(expression, sympy.Derivative):
+        return expression
     exists = sympy.Function("derivative")
 
     def stand_in(node: sympy.Derivative) -> Expr:

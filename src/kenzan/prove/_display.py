@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from sympy import Basic
 
 from kenzan import certify
-from kenzan.prove._binding import atoms
+from kenzan.prove._binding import ACCUMULATIONS, atoms
 from kenzan.prove._printers import latex, text, typeset
 from kenzan.verdicts import Formula
 
@@ -45,13 +45,15 @@ def _printed(value: Basic) -> Formula | None:
     size = _size(value)
     if size > _LARGEST_SHOWN:
         return formula(f"(an expression of {size:,} parts)")
-    fits = size <= _LARGEST_TYPESET  # sorting the terms is most of what a large formula costs
+    fits = size <= _LARGEST_TYPESET
+    # Sorting is most of what a large formula costs, and it would add up a series numerically.
+    is_sorted = fits and not any(node.is_number for node in atoms(value, *ACCUMULATIONS))
     if isinstance(value, sympy.Rel):
-        left, right = (text(side, is_sorted=fits) for side in value.args)
+        left, right = (text(side, is_sorted) for side in value.args)
         line = f"{left} {'=' if value.rel_op == '==' else value.rel_op} {right}"
     else:
-        line = text(value, is_sorted=fits)
-    return Formula(line, typeset(value) if fits else line, latex(value, is_sorted=fits))
+        line = text(value, is_sorted)
+    return Formula(line, typeset(value, is_sorted) if fits else line, latex(value, is_sorted))
 
 
 @lru_cache(maxsize=1 << 14)

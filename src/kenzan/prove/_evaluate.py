@@ -18,17 +18,6 @@ from kenzan.errors import PrecisionError
 from kenzan.prove._binding import body, free_symbols, is_definite, is_endless
 from kenzan.prove._forms import elementary
 
-__all__ = [
-    "COMPARISONS",
-    "Evaluator",
-    "NoValueError",
-    "Point",
-    "UnsupportedError",
-    "certain_sign",
-    "free_symbols",
-    "is_true",
-]
-
 Point = Mapping[Expr, Any]
 """Each symbol's value: a SymPy expression, or one of flint's numbers."""
 

@@ -296,7 +296,8 @@ def _all_of(statement: AllOf, domain: Conditions) -> Judgement:
     worst = weakest(parts)
     evidence = f"{worst.title}: {worst.evidence}"
     if all(part.verdict is worst.verdict for part in parts) and worst.verdict.holds:
-        evidence = f"each of its {counted(len(parts), 'part')} is {worst.verdict}"
+        subject = "its one part" if len(parts) == 1 else f"each of its {len(parts)} parts"
+        evidence = f"{subject} is {worst.verdict}"
     whole = Judgement(
         verdict=worst.verdict, evidence=evidence, provided=worst.provided, parts=parts
     )

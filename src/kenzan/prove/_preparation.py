@@ -150,6 +150,13 @@ def _with_matrix_function(formula: Basic, function: MatrixCall, body: Expr) -> B
     )
 
 
+def _check_argument(function: Expr, parameter: Expr, value: Expr) -> None:
+    """SymPy has simplified a function's body by what its parameters were declared to be."""
+    for fact in ("nonnegative", "nonpositive", "integer"):
+        if getattr(parameter, f"is_{fact}") and getattr(value, f"is_{fact}") is False:
+            raise InputError(f"{function} is taken at {value}, but {parameter} is declared {fact}")
+
+
 def with_function(formula: Basic, function: Expr, body: Expr) -> Basic:
     """The formula with an unknown function, such as V(u, b), replaced wherever it is applied."""
     if isinstance(function, MatrixCall):
@@ -163,7 +170,10 @@ def with_function(formula: Basic, function: Expr, body: Expr) -> Basic:
         return bool(node == function.func and len(arguments) == len(parameters))
 
     def applied(arguments: Sequence[Expr]) -> Expr:
-        return substituted(body, dict(zip(parameters, arguments, strict=True)))
+        values = dict(zip(parameters, arguments, strict=True))
+        for parameter, value in values.items():
+            _check_argument(function, parameter, value)
+        return substituted(body, values)
 
     def replaced(node: Basic) -> Basic:
         if not node.has(function.func):

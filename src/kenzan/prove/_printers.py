@@ -32,18 +32,18 @@ _OPEN_ENDED = (sympy.Derivative, sympy.Integral, sympy.Sum, MatrixIntegral, Matr
 _COLUMNS = 96
 
 
-def text(formula: Basic, *, is_sorted: bool = True) -> str:
+def text(formula: Basic, is_sorted: bool) -> str:
     return str(_printer(_Text, is_sorted).bare(formula))
 
 
-def latex(formula: Basic, *, is_sorted: bool = True) -> str:
+def latex(formula: Basic, is_sorted: bool) -> str:
     return str(_printer(_Latex, is_sorted).bare(formula))
 
 
-def typeset(formula: Basic) -> str:
+def typeset(formula: Basic, is_sorted: bool) -> str:
     before = pretty_use_unicode(True)
     try:
-        printer = _printer(_Typeset, True, use_unicode=True, num_columns=_COLUMNS)
+        printer = _printer(_Typeset, is_sorted, use_unicode=True, num_columns=_COLUMNS)
         return str(printer.doprint(formula))
     finally:
         pretty_use_unicode(before)
@@ -217,5 +217,5 @@ class _Latex(_OnOneLine, LatexPrinter):
 class _Typeset(_Remembering, PrettyPrinter):
     def afresh(self, node: Basic) -> Any:
         if isinstance(node, LooseSum | LooseProduct):
-            return prettyForm(f"({text(node)})")
+            return prettyForm(f"({text(node, is_sorted=not self.order)})")
         return super().afresh(node)

@@ -14,7 +14,9 @@ from kenzan.prove._algebra import holds, unsettled_cases
 from kenzan.prove._binding import ACCUMULATIONS, atoms, is_endless
 from kenzan.prove._closed import closed
 from kenzan.prove._defined import Conditions
+from kenzan.prove._derivatives import switches
 from kenzan.prove._display import formula
+from kenzan.prove._evaluate import certain_sign
 from kenzan.prove._question import Question
 from kenzan.prove._search import Findings, Search
 from kenzan.prove._termwise import vanishes
@@ -22,6 +24,7 @@ from kenzan.verdicts import Formula, Judgement, Verdict
 
 _SPOT_CHECKS = 8
 _SEARCH_POINTS = 160
+_MOST_EDGES = 8
 _LARGEST_FOR_SYMPY = 60  # operations
 # `simplify` gives these their general values, which can be wrong at particular points.
 _RISKY_TO_SIMPLIFY = (
@@ -117,9 +120,10 @@ def _searched(question: Question, suspects: Sequence[Conditions], *, is_proved: 
 
 def _ties(relation: sympy.Rel) -> list[Conditions]:
     """Where the sides of a strict relation are equal, which may be at irrational points alone."""
+    if not isinstance(relation, sympy.Gt | sympy.Lt | sympy.Ne):
+        return []
     difference = relation.lhs - relation.rhs
-    is_strict = isinstance(relation, sympy.Gt | sympy.Lt | sympy.Ne)
-    if not is_strict or not difference.is_rational_function() or not _is_small(difference):
+    if not difference.is_rational_function() or not _is_small(difference):
         return []
     factors = sympy.Mul.make_args(sympy.factor(difference.as_numer_denom()[0]))
     bases = (factor.as_base_exp()[0] for factor in factors if factor.free_symbols)
@@ -169,6 +173,18 @@ def _last_resort(relation: sympy.Rel, domain: Conditions) -> str:
     return ""
 
 
+def _false_edge(question: Question, found: Findings) -> Basic | None:
+    """Where a formula changes and the relation fails, which may be at irrational points alone."""
+    for switch in switches(question.relation)[:_MOST_EDGES]:
+        is_discrete = all(symbol.is_integer for symbol in switch.free_symbols)
+        if is_discrete or not {certain_sign(switch, point) for point in found.agreed} >= {1, -1}:
+            continue
+        there = (*question.where_defined, Eq(switch, 0, evaluate=False))
+        if holds(sympy.Not(question.relation), there) and not holds(sympy.false, there):
+            return there[-1]
+    return None
+
+
 def _by_sampling(
     question: Question, found: Findings, method: str, lopsided: Basic | None
 ) -> Judgement:
@@ -176,6 +192,8 @@ def _by_sampling(
         return undecided("it is false, but by less than any precision tried could show")
     if not method and len(found.signs) > 1:
         return undecided("either side can be the larger, so they may be equal in between")
+    if not method and (edge := _false_edge(question, found)) is not None:
+        return undecided(f"it is false where {formula(edge)}, between the sampled points")
     if not method and found.may_touch:
         return undecided("the sides come so near that they may be equal at a point")
     # A point without an answer may be one at which a sum or an integral diverges.

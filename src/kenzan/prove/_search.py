@@ -27,6 +27,7 @@ from kenzan.verdicts import Counterexample
 _MOST_INSTANCES = 24
 _POINTS_PER_INSTANCE = 50
 _PATIENCE = 40  # points without one answer, for each instance
+_PLAIN_STARTS = 8
 _BITS = (256, 1024, 4096)
 _QUADRATURE = (96, 256)
 _CLOSE_QUADRATURE = (320,)
@@ -88,7 +89,7 @@ class Search:
     def run(self) -> Findings:
         whole = sympy.Tuple(self.relation, *self.domain, *self.guards)
         wanted = max(1, self.effort // _POINTS_PER_INSTANCE) if whole.has(AppliedUndef) else 1
-        share = self.effort // wanted
+        share, is_inequality = self.effort // wanted, not isinstance(self.relation, sympy.Eq)
         for seed, instance in enumerate(islice(instances(whole), _MOST_INSTANCES)):
             if seed >= wanted and len(self.findings.agreed) >= min(share // 4, 12) + 1:
                 break
@@ -100,24 +101,22 @@ class Search:
                 continue
             sides = [closed(side, domain) if instance else side for side in sides]
             trial = _Trial(sides, guards, instance, sympy.Tuple(*sides).has(sympy.Integral))
+            descends = self.is_thorough and is_inequality and not trial.needs_quadrature
             held = []
             for region, point, is_suspect in self._points(trial, domain, share, seed):
-                if values := self._examine(trial, region, point, is_suspect):
+                values = self._examine(trial, region, point, is_suspect)
+                if values and descends:
                     held.append((_margin(values), point, region))
                 if self.findings.counterexample:
                     return self.findings
                 if not self.findings.agreed and self.findings.sampled >= _PATIENCE * (seed + 1):
                     break
-            is_inequality = not isinstance(self.relation, sympy.Eq)
-            if self.is_thorough and is_inequality and not trial.needs_quadrature:
-                # The least margins of all tend to lie far out, so the first, plain points go too.
-                starts = (
-                    min(group, key=lambda each: each[0]) for group in (held[:8], held) if held
-                )
-                for _, point, region in starts:
-                    self._descend(trial, region, point)
-                if self.findings.counterexample:
-                    break
+            # The least margins of all tend to lie far out, so the first, plain points go too.
+            for group in (held[:_PLAIN_STARTS], held) if held else ():
+                _, point, region = min(group, key=lambda each: each[0])
+                self._descend(trial, region, point)
+            if self.findings.counterexample:
+                break
         return self.findings
 
     def _descend(self, trial: _Trial, region: Region, start: Point) -> None:
@@ -147,6 +146,9 @@ class Search:
         landmarks = [*switches(both), *sorted(bases, key=sympy.default_sort_key)][:24]
         if self.is_thorough and not isinstance(self.relation, sympy.Eq):
             landmarks.append(trial.sides[0] - trial.sides[1])
+        if self.is_thorough:
+            stairs = sympy.ordered(atoms(both, sympy.floor, sympy.ceiling))
+            landmarks += [stair.args[0] - level for stair in stairs for level in (0, 1)][:8]
         plain = max(2, count // 5) if self.is_edgy else count
         for region in regions(symbols, domain, with_degenerate=self.is_thorough):
             for point in points(region, count, plain=plain, landmarks=landmarks, seed=seed):

@@ -11,7 +11,8 @@ from sympy import Basic, Expr, Symbol
 
 from kenzan import certify
 from kenzan.errors import PrecisionError
-from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError, free_symbols
+from kenzan.prove._binding import free_symbols
+from kenzan.prove._evaluate import Evaluator, NoValueError, UnsupportedError
 
 Pairs = Sequence[tuple[Expr, Expr]]
 

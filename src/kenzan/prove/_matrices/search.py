@@ -30,6 +30,7 @@ from kenzan.prove._sampling import Point, admits, ordered, points, regions
 from kenzan.verdicts import Counterexample
 
 _SIZES = (2, 3, 1, 4, 5, 6)
+_SCALES = (*[fmpq(1)] * 3, fmpq(1, 10), fmpq(100))
 _BITS = 512
 _TRIES = 8
 
@@ -118,7 +119,8 @@ def search(
     with certify.precision(_BITS):
         for count, (sizes, point) in enumerate(_points(whole, domain, effort)):
             seeds = range(count * _TRIES, (count + 1) * _TRIES)
-            draws = (each(point, seed) for seed in seeds for each in kinds)
+            scale = _SCALES[count % len(_SCALES)]
+            draws = (each(point, seed, scale) for seed in seeds for each in kinds)
             try:
                 agrees = _examine(kind, prepared, conditions, draws, point, found)
             except MismatchError as error:

@@ -66,11 +66,12 @@ class MatrixEvaluator(Evaluator):
     """Evaluates at a point of the scalars, and draws each matrix when it is first met.
 
     An unknown function's value and derivatives at a point are drawn too, since some smooth
-    function has them all. `drawn` lists the draws as text.
+    function has them all. Draws are small multiples of `scale`. `drawn` lists the draws as text.
     """
 
-    def __init__(self, point: Point, seed: int) -> None:
+    def __init__(self, point: Point, seed: int, scale: fmpq) -> None:
         super().__init__(point)
+        self._scale = scale
         self.drawn: dict[str, str] = {}
         self._random = Random(seed)
         self._draws: dict[Any, Any] = {}
@@ -204,18 +205,22 @@ class MatrixEvaluator(Evaluator):
             else:
                 facts = assumptions_of(node) if isinstance(node, AppliedUndef) else {}
                 kind = sympy.Dummy(**facts)
-                values = [value for value in _VALUES if admits(kind, sympy.Integer(value))]
+                unit = (
+                    1 if kind.is_integer else sympy.Rational(int(self._scale.p), int(self._scale.q))
+                )
+                values = [value * unit for value in _VALUES if admits(kind, sympy.S(value * unit))]
                 if not values:
                     raise UnsupportedError(f"no value of {node} was found")
-                self._draws[key] = value = fmpq(self._random.choice(values))
+                self._draws[key] = value = self(sympy.S(self._random.choice(values)))
                 self.drawn[str(node)] = number_text(value)
         return self._draws[key]
 
     def _drawn_matrix(self, node: MatrixExpr) -> Matrix:
         rows, columns = self._shape(node)
         matrix = fmpq_mat(rows, columns, self._random.choices(_ENTRIES, k=rows * columns))
+        matrix *= self._scale
         if isinstance(node, PositiveDefinite):
-            return Matrix(matrix * matrix.transpose()) + BALLS.eye(rows)
+            return Matrix(matrix * matrix.transpose()) + BALLS.eye(rows) * self._scale
         if isinstance(node, Symmetric | Hessian):
             for i in range(rows):
                 for j in range(i):
