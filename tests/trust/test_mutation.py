@@ -1,7 +1,9 @@
 """A seeded sample of the mutation test, and the proof that the test itself can fail."""
 
 import textwrap
+from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from sympy import Derivative, Eq, Function, Integral, MatrixSymbol, Symbol, Trace, exp, oo, sqrt
@@ -9,8 +11,9 @@ from sympy import Derivative, Eq, Function, Integral, MatrixSymbol, Symbol, Trac
 from kenzan.calculus.matrices import Gradient, Scalar, Symmetric
 from kenzan.claims import Identity, Inequality, Quoted, Rounded, Solution
 from kenzan.prove._loading import bundled
+from kenzan.reference import suzuki
 from kenzan.verdicts import Judgement, Verdict
-from trust.mutation import parts
+from trust.mutation import model, parts
 from trust.mutation.__main__ import main
 from trust.mutation.edits import KINDS, mutants
 from trust.mutation.faults import FAULTS, MODEL_FREE, Fault
@@ -105,6 +108,21 @@ def test_a_judge_that_refutes_an_equivalent_mutant_is_disputed(derivation, monke
     monkeypatch.setattr(parts, "judge", lambda _: Judgement(verdict=next(verdicts), evidence=""))
     (tested,) = mutate_printed(derivation(VACUOUS), 0, 1, None)
     assert {trial.fate for trial in tested.trials} == {Fate.DISPUTED}
+
+
+def test_a_remembered_solution_does_not_hide_regenerated_code(monkeypatch):
+    terms = {"r": 0.05, "sigma": 0.2, "h": 0.001, "C": 0.04, "delta": 0.02}
+    terms |= {"alpha": 1, "rho": 0.05, "beta": 0.1, "ell": 0.7, "digits": 4}
+    text = (
+        "def exponents(r, sigma, C, delta, *, ctx, right=exponents):\n"
+        "    return right(r, sigma, C, 21 * delta / 20, ctx=ctx)\n"
+    )
+    fresh = SimpleNamespace(path=Path("suzuki.py"), text=text)
+    monkeypatch.setattr(model, "_modules", lambda *_: [fresh])
+    right = suzuki.boundaries(**terms).U
+    with model._regenerated(bundled()["suzuki"]):
+        assert right != suzuki.boundaries(**terms).U
+    assert right == suzuki.boundaries(**terms).U
 
 
 def identity(printed, **more):

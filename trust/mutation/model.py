@@ -2,6 +2,7 @@
 
 import importlib
 import shutil
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
@@ -93,7 +94,19 @@ def _regenerated(derivation: Path) -> Iterator[None]:
     names = vars(importlib.import_module(f"kenzan.generated.{fresh.path.stem}"))
     with patch.dict(names):
         exec(fresh.text, names)
-        yield
+        _forget_solutions()
+        try:
+            yield
+        finally:
+            _forget_solutions()
+
+
+def _forget_solutions() -> None:
+    """A reference function may remember a solution that it found with the other code."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("kenzan.reference."):
+            for value in vars(module).values():
+                getattr(value, "cache_clear", lambda: None)()
 
 
 def _at(place: str, claims: list[Claim]) -> list[Claim]:
