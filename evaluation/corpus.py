@@ -12,7 +12,7 @@ from pathlib import Path
 
 from kenzan.reading import CheckedStep
 from kenzan.reading._check import Reader
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 
 SEED = "kenzan-1"
 

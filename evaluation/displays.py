@@ -22,7 +22,7 @@ from kenzan.reading._grammar import parse
 from kenzan.reading._layout import chains
 from kenzan.reading._macros import Macros
 from kenzan.reading._markdown import read_markdown
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 from kenzan.reading._tokens import tokens
 
 

@@ -17,7 +17,7 @@ from kenzan.reading._check import TIME_LIMIT, judged
 from kenzan.reading._choices import Choices
 from kenzan.reading._meaning import meant
 from kenzan.reading._printer import latex
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 from kenzan.reading._symbols import is_bracket, is_head
 from kenzan.reading._tree import EMPTY, Node, UnreadError
 

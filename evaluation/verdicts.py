@@ -16,7 +16,7 @@ from corpus import planned
 
 from kenzan.reading import Check
 from kenzan.reading._check import TIME_LIMIT, judged, without_echoes
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 from kenzan.reading._vocabulary import EQUALS
 from kenzan.report._check import check_text, summary
 

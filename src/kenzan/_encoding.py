@@ -27,7 +27,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     ('保険料\n', 'cafés')
     """
     marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    codec = marked or encoding or _guessed(data)
+    codec = marked or encoding or _guessed(data, name)
     try:
         text = data.decode(codec)
     except LookupError:
@@ -39,7 +39,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     return _LINE_END.sub("\n", text).replace("\ufeff", "")
 
 
-def _guessed(data: bytes) -> str:
+def _guessed(data: bytes, name: str) -> str:
     sample = data[:_SAMPLE]
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > max(len(sample) // 16, 4 * min(even, odd)):
@@ -47,7 +47,17 @@ def _guessed(data: bytes) -> str:
     if _decoded(data, "utf-8") is not None:
         return "utf-8"
     japanese = _decoded(data, "cp932")
-    if japanese is not None and (_decoded(data, "cp1252") is None or _is_japanese(japanese)):
+    mended = data.decode("utf-8", "replace")
+    if sum(not character.isascii() for character in mended) >= 2 * mended.count(
+        "\ufffd"
+    ) and not _is_japanese(japanese or ""):
+        line = mended[: mended.index("\ufffd")].count("\n") + 1
+        raise InputError(f"{name} is in UTF-8, but for a stray byte on line {line}")
+    if japanese is not None and _is_japanese(japanese):
+        return "cp932"
+    if _is_double_byte(data):
+        raise InputError(f"{name} is in an encoding that cannot be told: save it as UTF-8")
+    if japanese is not None and _decoded(data, "cp1252") is None:
         return "cp932"
     return "cp1252"
 
@@ -57,6 +67,14 @@ def _decoded(data: bytes, codec: str) -> str | None:
         return data.decode(codec)
     except UnicodeDecodeError:
         return None
+
+
+def _is_double_byte(data: bytes) -> bool:
+    """Western accents stand one by one among plain letters. Chinese and Korean come in pairs."""
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    paired = [run for run in runs if len(run) % 2 == 0 and min(run) >= 0xA1]
+    is_accents = all(len(run) == 2 and min(run) >= 0xC0 for run in paired)
+    return 5 * sum(map(len, paired)) > 4 * sum(map(len, runs)) and not is_accents
 
 
 def _is_japanese(text: str) -> bool:

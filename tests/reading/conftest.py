@@ -2,7 +2,7 @@ import pytest
 
 from kenzan.reading._check import Reader
 from kenzan.reading._judging import judge_step
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from kenzan._encoding import decode
 from kenzan.errors import InputError
 from kenzan.reading._files import LARGEST_FILE
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 
 WRONG = "2 + 2 = 5"
 

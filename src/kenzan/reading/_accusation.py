@@ -9,7 +9,7 @@ import sympy
 from sympy import Add, Symbol
 
 from kenzan.reading._cues import Cue
-from kenzan.reading._model import Rule
+from kenzan.reading._premises import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._slips import letter
@@ -100,6 +100,10 @@ def is_self_contained(trial: Trial, rules: list[Rule]) -> bool:
         return False
     if any(model.unknowns.is_applied(symbol) for symbol in trial.screen.symbols):
         return False
+    if model.lengths and any(
+        model.unknowns.applications[s].arguments for s in trial.screen.symbols
+    ):
+        return False  # data often have end values or totals that go without saying
     if step.cues & (Cue.APPROXIMATE | Cue.ZERO_OR_ONE):
         return False
     if any(r.left.kind == "call" and not r.fact.is_near for r in model.used):

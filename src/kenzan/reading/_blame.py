@@ -8,11 +8,13 @@ from kenzan.reading import _accusation as accusation
 from kenzan.reading._cues import Cue
 from kenzan.reading._evidence import ask_engine, refuted, repair_of
 from kenzan.reading._mends import Mend, mends
-from kenzan.reading._model import Rule
+from kenzan.reading._premises import Rule
 from kenzan.reading._results import CheckedStep, StepVerdict
-from kenzan.reading._slips import IDLE, excuse
-from kenzan.reading._steps import Step
-from kenzan.reading._tree import UNKNOWN, has
+from kenzan.reading._rules import names
+from kenzan.reading._shapes import is_identity
+from kenzan.reading._slips import IDLE, NORMALISED, excuse
+from kenzan.reading._step import Step
+from kenzan.reading._tree import UNKNOWN, ZERO, Node, has
 from kenzan.reading._trials import Trial
 from kenzan.verdicts import Verdict
 
@@ -33,7 +35,7 @@ class Failures:
     firm: list[Trial] = field(default_factory=list)
     """In the likeliest reading, by relations that surely apply."""
     loose: list[Trial] = field(default_factory=list)
-    """In other readings, or by other relations. Only an edit that mends one makes it count."""
+    """In other readings, or with integrals not carried out. They count if an edit mends them."""
     obstacle: str = ""
     """Why the likeliest reading has no value."""
     doubt: str = ""
@@ -53,6 +55,10 @@ class Failures:
         if reason := self._excuse(firm or loose):
             yield self.undecided(reason)
             return
+        if not self.step.is_asserted and any(
+            map(accusation.holds_if_normalised, (firm or loose)[:3])
+        ):
+            self.doubt = NORMALISED
         plain = next(filter(self._is_plain_error, firm), None)
         if plain and not self.doubt and not self.obstacle:
             yield (entry := self._accused(plain, None))
@@ -61,20 +67,45 @@ class Failures:
             return
         yield (entry := self._unexplained())
         searched: dict[tuple[object, ...], Trial] = {}
+        if self.obstacle:
+            loose = [trial for trial in loose if not trial.choices.flipped]
         for trial in (*firm, *loose):
             searched.setdefault(tuple(trial.pairs), trial)
-        is_noted = False
-        for trial in sorted(searched.values(), key=_unshared)[:_MOST_SEARCHES]:
+        yield from self._by_mends(sorted(searched.values(), key=_unshared), entry)
+
+    def _by_mends(self, trials: list[Trial], unexplained: CheckedStep) -> Iterator[CheckedStep]:
+        is_excused = False
+        for trial in trials[:_MOST_SEARCHES]:
+            if (is_excused and trial.choices.flipped) or self._has_unused_relation(trial):
+                continue
             for mend in islice(mends(trial), _MOST_MENDS):
-                if not (reason := excuse(trial, mend)):
-                    yield self._accused(trial, mend)
-                    return
+                reason = excuse(trial, mend, may_be_normalised=self.doubt == NORMALISED)
+                if not reason:
+                    yield (accused := self._accused(trial, mend))
+                    if accused.verdict is StepVerdict.REFUTED:
+                        return
+                    break
+                if reason != IDLE:
+                    edit = repair_of(trial, mend).description
+                    note = f"one edit makes it an identity ({edit}), but {reason}"
+                    yield replace(unexplained, evidence=f"{unexplained.evidence}; {note}")
+                is_excused = True
                 if reason == IDLE and not trial.model.used:
                     break  # any other edit is the same one in disguise
-                if not is_noted and reason != IDLE:
-                    edit, is_noted = repair_of(trial, mend).description, True
-                    note = f"one edit makes it an identity ({edit}), but {reason}"
-                    yield replace(entry, evidence=f"{entry.evidence}; {note}")
+
+    def _has_unused_relation(self, trial: Trial) -> bool:
+        """As X'X = I is: a relation among matrices, which no model can be made to obey."""
+        if not trial.model.matrices:
+            return False
+        present = names(*trial.sides, *(rule.right for rule in trial.model.used))
+        for rule in self.rules:
+            is_unit = any(is_identity(side) or side == ZERO for side in (rule.left, rule.right))
+            other = {
+                name for name in names(rule.left, rule.right) if not is_identity(Node("atom", name))
+            }
+            if is_unit and other and other <= present:
+                return True
+        return False
 
     def _excuse(self, failures: list[Trial]) -> str:
         step, first, nearest = self.step, (self.firm or self.loose)[0], failures[:3]
@@ -94,8 +125,6 @@ class Failures:
             return "it may change units"
         if accusation.is_running_total(first):
             return "its right side goes on calculating with the value of its left"
-        if any(map(accusation.holds_if_normalised, nearest)):
-            return "it holds if some of its symbols sum to one, or to zero"
         if any(map(accusation.holds_unconditionally, nearest)):
             return "it holds for positive values, and an earlier condition may not apply here"
         if not step.is_for_all and any(map(accusation.holds_for_some_signs, nearest)):

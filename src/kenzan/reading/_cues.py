@@ -64,7 +64,7 @@ _ZERO_OR_ONE = _any_of(r"\b(idempotent|indicator|bernoulli|boolean)")
 _SPECIAL = _any_of(r"""
     \b(unit\b|normali[sz]|standard\ (normal|gauss|unif)|without\ loss|special\ case|set(ting)?\b
     |at\ the\ (mean|mode|point|maximum|minimum|optimum)|steady.state|equilibri|symmetr|identical
-    |equal\b|evaluat|plug)
+    |equal\b|evaluat|plug|orthonormal|orthogonal)
 """)
 _UNITS = _any_of(r"\b(thousand|[mb]illion|per\ ?cent|basis\ point|bps?\b|cents?\b)|%|[千万億]")
 _EVERYWHERE = _any_of(r"\b(all|every|any)\ real\b")

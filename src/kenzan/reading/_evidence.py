@@ -11,7 +11,8 @@ from kenzan.reading._context import DECLARED, USUAL
 from kenzan.reading._edits import TreeTerms
 from kenzan.reading._meaning import meant
 from kenzan.reading._mends import Mend
-from kenzan.reading._model import COMPARISONS, Rule
+from kenzan.reading._model import COMPARISONS
+from kenzan.reading._premises import Rule
 from kenzan.reading._printer import latex, relation_latex
 from kenzan.reading._results import CheckedStep, Repair, StepVerdict
 from kenzan.reading._tree import Node

@@ -13,13 +13,14 @@ from kenzan.reading._context import DECLARED
 from kenzan.reading._evidence import ask_engine, cited, decided, qualified, refuted
 from kenzan.reading._meaning import meant
 from kenzan.reading._mends import open_ended
-from kenzan.reading._model import COMPARISONS, Rule, Setting
+from kenzan.reading._model import COMPARISONS
+from kenzan.reading._premises import Rule, Setting
 from kenzan.reading._printer import latex, plain
 from kenzan.reading._results import CheckedStep, StepVerdict
 from kenzan.reading._rules import MeantFacts, conditions_of, is_special_case, rule_sets, rules_of
 from kenzan.reading._screen import Look
 from kenzan.reading._shapes import involves_arrays
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 from kenzan.reading._tree import EMPTY, NAMED, OPERATIONS, ZERO, Node, has, make, walk
 from kenzan.reading._trials import Trial
 from kenzan.reading._unknowns import UnsupportedError
@@ -120,11 +121,9 @@ class _Judge:
                 self._note_failure(trial, is_likeliest)
 
     def _note_failure(self, trial: Trial, is_likeliest: bool) -> None:
-        rules = trial.model.used
-        if is_likeliest and all(map(_may_accuse, rules)) and not trial.setting.is_formal:
-            self._failures.firm.append(trial)
-        elif all(_is_reliable(rule) or not is_special_case(rule) for rule in rules):
-            self._failures.loose.append(trial)
+        if all(_may_accuse(rule, trial) for rule in trial.model.used):
+            is_firm = is_likeliest and not trial.setting.is_formal
+            (self._failures.firm if is_firm else self._failures.loose).append(trial)
 
     def _weigh(self, trial: Trial, is_of_size_one: bool) -> None:
         look, rounding, used = trial.screen.look, trial.rounding, trial.model.used
@@ -132,7 +131,7 @@ class _Judge:
             self._failures.holds_for_numbers = True
         elif look is Look.AGREES or trial.is_rounded:
             self._holds(trial)
-        elif rounding is not None and rounding <= _TRUNCATED:
+        elif rounding is not None and rounding <= _TRUNCATED and trial.has_new_decimal:
             self._spared = self._spared or "its last digit is cut off, not rounded"
         elif look is Look.VARIES and trial.is_kinked and not any(map(is_special_case, used)):
             self._spared = self._spared or SOMETIMES
@@ -271,13 +270,14 @@ def _is_reliable(rule: Rule) -> bool:
     return fact.is_current and (is_lasting or fact.line == DECLARED)
 
 
-def _may_accuse(rule: Rule) -> bool:
+def _may_accuse(rule: Rule, trial: Trial) -> bool:
     """A relation among unknown terms is solved for one of them, which is too loose a use of it."""
     is_plain = not any(
         has(side, "call", "opaque", "expectation") for side in (rule.left, rule.right)
     )
     is_named = rule.is_definition or rule.left.kind == "expectation"
-    return _is_reliable(rule) and (is_named or is_plain)
+    is_own = rule.fact.line == trial.step.entry.line and {rule.left, rule.right} & {*trial.sides}
+    return _is_reliable(rule) and (is_named or is_plain) and not is_own
 
 
 def _flipped(trial: Trial) -> list[str]:

@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 from kenzan.prove._repairs import KINDS, Edit, edits
 from kenzan.reading._calculus import RestartError
 from kenzan.reading._edits import TreeTerms
 from kenzan.reading._screen import Look
-from kenzan.reading._tree import ZERO, Node, make, walk
+from kenzan.reading._tree import ONE, ZERO, Node, joined, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 
 _MOST_UNSHARED = 3
+_MOST_FACTORS = 9
 _ROUGHLY = 0.02
 _TERMS_FIRST = ("symbol", "factor", "sign", "exponent", "number", "bracket")
 
@@ -51,12 +53,36 @@ def _mends(trial: Trial) -> Iterator[Mend]:
         terms = TreeTerms(other, commutes=not trial.model.matrices, opens=bool(families))
         for edit in edits(own, make("add", other, *lent), terms, [kind]):
             sides = (trial.sides[0], edit.whole) if side else (edit.whole, trial.sides[1])
-            if edit.new != ZERO and edit.whole != own and _agrees(trial, sides):
+            is_cancelled = edit.new in (ZERO, make("div", edit.old, edit.old))
+            if not is_cancelled and _agrees(trial, sides, is_exact=kind == "number"):
                 yield Mend(side, edit, sides)
+    yield from _lost_factors(trial)
 
 
-def _agrees(trial: Trial, sides: tuple[Node, ...]) -> bool:
-    is_inexact = any("." in text for text in trial.model.decimals)
+def _lost_factors(trial: Trial) -> Iterator[Mend]:
+    """Several factors of the left side, missing together from the right."""
+    left, right = trial.sides
+    factors = list(_powers(left, 1))[:_MOST_FACTORS]
+    for lost in (each for count in (2, 3) for each in combinations(factors, count)):
+        top, bottom = ([f for f, power in lost if power == sign] for sign in (1, -1))
+        factor = joined("mul", top or [ONE])
+        factor = make("div", factor, joined("mul", bottom)) if bottom else factor
+        whole = make("mul", factor, right)
+        if len(lost) < len(factors) and _agrees(trial, (left, whole), is_exact=False):
+            yield Mend(1, Edit("factor", whole, right, whole), (left, whole))
+
+
+def _powers(node: Node, power: int) -> Iterator[tuple[Node, int]]:
+    if node.kind in ("mul", "div"):
+        for place, part in enumerate(node.args):
+            yield from _powers(part, -power if node.kind == "div" and place else power)
+    elif node != ONE:
+        yield node, power
+
+
+def _agrees(trial: Trial, sides: tuple[Node, ...], *, is_exact: bool) -> bool:
+    """Among rounded numbers some change of a number nearly always fits, so that must be exact."""
+    is_inexact = not is_exact and any("." in text for text in trial.model.decimals)
     try:
         pairs = trial.model.compared(*sides)
         if not trial.screen.accepts(pairs, _ROUGHLY * is_inexact):
@@ -65,16 +91,8 @@ def _agrees(trial: Trial, sides: tuple[Node, ...]) -> bool:
             return False
         edited = replace(trial, sides=sides)
         if edited.screen.look is not Look.AGREES:
-            # Among rounded numbers, some change of a number nearly always fits.
-            return (
-                edited.is_rounded
-                and _numbers(sides) <= _numbers(trial.sides) | trial.model.decimals
-            )
+            return is_inexact and edited.is_rounded
         again = edited.varied(variant=trial.setting.variant ^ 1) if edited.is_sized else edited
         return again.screen.look is Look.AGREES
     except (UnsupportedError, RestartError, *REFUSALS):
         return False
-
-
-def _numbers(sides: tuple[Node, ...]) -> set[str]:
-    return {n.text for side in sides for n in walk(side) if n.kind == "number" and "." in n.text}

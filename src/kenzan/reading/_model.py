@@ -6,9 +6,8 @@ between ordinary expressions.
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from random import Random
 from typing import Any
 
@@ -17,12 +16,12 @@ from sympy import Basic, Expr, Symbol
 
 from kenzan.reading._arithmetic import added, applied, collapsed, multiplied, power, scalar
 from kenzan.reading._calculus import Bindings, Calculus, RestartError
-from kenzan.reading._context import Fact
 from kenzan.reading._meaning import EITHER_SIGN
+from kenzan.reading._premises import Rule, Setting
 from kenzan.reading._printer import latex, plain
 from kenzan.reading._shapes import Shapes, involves_arrays, is_identity
 from kenzan.reading._symbols import Role, Symbols
-from kenzan.reading._tree import Node, walk
+from kenzan.reading._tree import Node
 from kenzan.reading._unknowns import Unknowns, UnsupportedError
 
 COMPARISONS = {"<": sympy.Lt, ">": sympy.Gt, r"\le": sympy.Le, r"\ge": sympy.Ge, r"\ne": sympy.Ne}
@@ -30,41 +29,6 @@ _CONSTANTS = {"e": sympy.E, r"\pi": sympy.pi, r"\infty": sympy.oo}
 _INDEX_LETTERS = frozenset("ijklst")
 _MOST_RESTARTS = 40
 _OF_A_NAMED_THING = re.compile(r"\\Pr|\\math(rm|bb|cal)\{|[pP](?![A-Za-z])")
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A fact as meant."""
-
-    left: Node
-    right: Node
-    fact: Fact
-
-    def __hash__(self) -> int:
-        return hash((self.left, self.fact.order))
-
-    @cached_property
-    def parts(self) -> frozenset[Node]:
-        return frozenset(walk(self.right))
-
-    @cached_property
-    def is_definition(self) -> bool:
-        return self.left.kind in ("atom", "call") and self.left not in self.parts
-
-
-@dataclass(frozen=True)
-class Setting:
-    """The choices that make a model."""
-
-    rules: tuple[Rule, ...] = ()
-    variant: int = 0
-    """Which lengths and matrices it uses."""
-    is_formal: bool = False
-    """Integrals, series and limits are not carried out."""
-    arrays: str = ""
-    """"general", "symmetric", or "" for matrices of size one."""
-    nudged: tuple[str, Fraction] = ("", Fraction(0))
-    """A decimal as written, and what is added to it."""
 
 
 class Model(Calculus):

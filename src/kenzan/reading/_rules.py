@@ -8,9 +8,10 @@ from itertools import chain, combinations
 from kenzan.reading._choices import Choices
 from kenzan.reading._context import Fact
 from kenzan.reading._meaning import meant
-from kenzan.reading._model import COMPARISONS, Rule
+from kenzan.reading._model import COMPARISONS
+from kenzan.reading._premises import Rule
 from kenzan.reading._printer import latex
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 from kenzan.reading._tree import NAMED, ONE, UNKNOWN, ZERO, Node, UnreadError, has, make, walk
 
 MeantFacts = dict[Fact, tuple[Choices, tuple[Node, Node]]]

@@ -14,16 +14,28 @@ from kenzan.reading._mends import Mend, open_ended
 from kenzan.reading._rules import bearing, is_special_case, letters_of
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._symbols import is_capital
-from kenzan.reading._tree import NAMED, ONE, OPERATIONS, UNKNOWN, Node, has, joined, make, walk
+from kenzan.reading._tree import (
+    NAMED,
+    ONE,
+    OPERATIONS,
+    UNKNOWN,
+    ZERO,
+    Node,
+    has,
+    joined,
+    make,
+    walk,
+)
 from kenzan.reading._trials import Trial
 
 IDLE = "that change is all that the step does"
+NORMALISED = "it holds if some of its symbols sum to one, or to zero"
 _SMALLEST_STEP = 4
 _SMALLEST_EQUATION = 6
 _NO_COINCIDENCE = 9  # symbols and numbers in a step that one edit turns into an identity
 
 
-def excuse(trial: Trial, mend: Mend) -> str:
+def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
     """Why the step may be right although the edit makes it an identity, if there is a reason."""
     if trial.setting.is_formal and _ends(mend.edit.whole) != _ends(trial.sides[mend.side]):
         return "an integral was not carried out"
@@ -33,6 +45,10 @@ def excuse(trial: Trial, mend: Mend) -> str:
         return ""
     if _is_idle(mend.sides):
         return IDLE
+    if may_be_normalised and mend.edit.kind in ("exponent", "bracket"):
+        return NORMALISED
+    if may_be_normalised and any(factor.kind == "add" for factor in _changed_factors(mend)):
+        return NORMALISED
     return (
         _as_equation(trial, mend)
         or _by_words(trial, mend)
@@ -52,13 +68,20 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
     """The shorter a step is, the likelier that an equation is one edit from an identity."""
     step, used = trial.step, trial.model.used
     is_announced = Cue.IDENTITY in step.cues
-    is_first = step.entry.step == 1 and not any(has(side, *OPERATIONS) for side in trial.sides)
+    is_calculation = any(has(side, *OPERATIONS) for side in trial.sides)
+    is_first = step.entry.step == 1 and (trial.model.has_stand_ins or not is_calculation)
     if is_first and any(side.kind in NAMED for side in trial.sides):
         return "it may be a naming"
     if any(is_special_case(rule) and not rule.fact.is_near for rule in used):
         return "an earlier special case may not apply here"
     if any(rule.left in trial.sides and not rule.fact.is_near for rule in used):
         return "an earlier definition may not apply here"
+    if len(used) > 1 and not all(rule.fact.is_sole or rule.fact.is_firm for rule in used):
+        return "its symbols have had several meanings"
+    if sum(map(_size, trial.sides)) < 3:
+        return "it may be a naming"
+    if ZERO in trial.sides and (step.entry.step == 1 or mend.edit.kind != "sign"):
+        return "it may be an equation"
     is_doubted = bool(step.cues & (Cue.EQUATION | Cue.BALANCE))
     if is_announced:
         least = 0
@@ -100,6 +123,8 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         return ""
     if _is_exchange(mend):
         return "the two may commute"
+    if Cue.SPECIAL in trial.step.cues and edit.kind not in ("sign", "number"):
+        return "its matrices may be of a special kind"
     changed = _changed_factors(mend)
     if edit.kind != "sign" and _shows_size(trial) and _may_be_size(trial, mend):
         return "a letter may be the size of a matrix"
@@ -181,6 +206,12 @@ def _by_unit_factor(trial: Trial, mend: Mend) -> str:
     reason = "that factor may be one"
     if any(map(_may_be_one, changed)):
         return reason
+    if any(
+        node.args[0].text == r"\delta"
+        for node in _applications(trial.sides[0])
+        if node.kind == "call"
+    ):
+        return "δ may be Dirac's"
     if not trial.unshared:
         return ""
     if any(has(factor, *UNKNOWN) for factor in changed):
@@ -198,8 +229,9 @@ def _is_idle(sides: tuple[Node, ...], *, commutes: bool = False) -> bool:
 def _sorted(node: Node, commutes: bool) -> Node:
     parts = [_sorted(part, commutes) for part in node.args]
     if node.kind in ("add", "mul"):
+        neutral = ZERO if node.kind == "add" else ONE
         parts = [p for part in parts for p in (part.args if part.kind == node.kind else (part,))]
-        parts = [part for part in parts if node.kind == "add" or part != ONE] or [ONE]
+        parts = [part for part in parts if part != neutral] or [neutral]
         return joined(node.kind, sorted(parts) if commutes else parts)
     return node.with_args(*parts)
 
@@ -270,11 +302,13 @@ def _terms(node: Node) -> list[Node]:
 
 
 def _changed_factors(mend: Mend) -> set[Node]:
-    return _factors(mend.edit.old) ^ _factors(mend.edit.new)
+    old, new = Counter(_factors(mend.edit.old)), Counter(_factors(mend.edit.new))
+    return set((old - new) + (new - old))
 
 
-def _factors(node: Node) -> set[Node]:
-    return set().union(*map(_factors, node.args)) if node.kind in ("mul", "div") else {node}
+def _factors(node: Node) -> list[Node]:
+    is_product = node.kind in ("mul", "div")
+    return [factor for part in node.args for factor in _factors(part)] if is_product else [node]
 
 
 def _may_be_one(factor: Node) -> bool:

@@ -12,11 +12,12 @@ from kenzan.prove._algebra import holds
 from kenzan.reading._calculus import may_be_positive
 from kenzan.reading._choices import Choices
 from kenzan.reading._meaning import meant
-from kenzan.reading._model import Model, Setting
+from kenzan.reading._model import Model
+from kenzan.reading._premises import Setting
 from kenzan.reading._rules import letters_of
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._shapes import ShapeError
-from kenzan.reading._steps import Step
+from kenzan.reading._step import Step
 from kenzan.reading._tree import Node, UnreadError, has, walk
 from kenzan.reading._unknowns import UnsupportedError
 
@@ -107,6 +108,12 @@ class Trial:
             return replace(self, sides=meant((left, right), self.step.symbols, self.choices))
         except (UnreadError, UnsupportedError):
             return None
+
+    @property
+    def has_new_decimal(self) -> bool:
+        """Whether the right side has a number of its own that may have lost digits."""
+        left, right = ({n.text for n in walk(side) if n.kind == "number"} for side in self.sides)
+        return bool((right - left) & self._loose_decimals())
 
     @property
     def is_rounded(self) -> bool:

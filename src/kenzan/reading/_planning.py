@@ -19,47 +19,22 @@ from kenzan.reading._context import (
 )
 from kenzan.reading._cues import FIRM, TRAILING, Cue, cues
 from kenzan.reading._document import Directive, Document, Passage
+from kenzan.reading._forms import by_form, is_calculation
 from kenzan.reading._grammar import parse
 from kenzan.reading._layout import Chain, chains
 from kenzan.reading._meaning import meant
 from kenzan.reading._printer import latex, relation_latex
 from kenzan.reading._results import CheckedStep, StepVerdict
 from kenzan.reading._settings import ROLES, Settings
+from kenzan.reading._step import Step
 from kenzan.reading._symbols import Role, Symbols, is_head
 from kenzan.reading._tokens import tokens
-from kenzan.reading._tree import EMPTY, ZERO, Node, UnreadError, has, letters, walk
+from kenzan.reading._tree import EMPTY, ZERO, Node, UnreadError, letters, walk
 
 _LOOKAHEAD = 10  # formulas
 _CONTINUATION_GAP = 40  # characters of prose between a display and its continuation
 _SHOWN = 300
-_NAMED = ("atom", "call", "opaque", "expectation", "dots")
 SILENCED = "it is silenced"
-
-
-@dataclass(frozen=True)
-class Step:
-    """All that judging one step needs."""
-
-    entry: CheckedStep
-    sides: tuple[Node, Node]
-    relation: str
-    symbols: Symbols
-    facts: tuple[Fact, ...] = ()
-    conditions: tuple[Condition, ...] = ()
-    cues: Cue = Cue.NONE
-    is_asserted: bool = False
-    """The user says that it is an identity."""
-    doubt: str = ""
-    rounded: frozenset[str] = frozenset()
-    """The decimals of the step that an earlier calculation gave as its result."""
-    previous_side: Node | None = None
-    next_side: Node | None = None
-    constrained: frozenset[str] = frozenset()
-    """The letters of the sums that the document has set to zero."""
-
-    @property
-    def is_for_all(self) -> bool:
-        return self.is_asserted or Cue.EVERYWHERE in self.cues
 
 
 @dataclass
@@ -254,7 +229,7 @@ class _Planner:
             position = statement.skipped + place + 1
             entry = replace(blank, step=position, steps=statement.skipped + len(relations))
             is_minor = entry.is_inline and not is_asserted
-            if is_minor and not _is_calculation(sides, relation, position):
+            if is_minor and not is_calculation(sides, relation, position):
                 continue
             if fault := statement.faults.get(place) or statement.faults.get(place + 1):
                 yield replace(entry, evidence=fault)
@@ -263,7 +238,7 @@ class _Planner:
             entry, read = self._with_reading(entry, shown, relation)
             if not read:
                 yield entry
-            elif settled := _by_form(entry, sides, read, relation, is_asserted):
+            elif settled := by_form(entry, sides, read, relation, is_asserted):
                 yield from [] if is_minor and position == 1 else [settled]
             elif self._is_silenced(passage):
                 yield replace(entry, verdict=StepVerdict.UNDECIDED, evidence=SILENCED)
@@ -354,51 +329,3 @@ class _Planner:
                 yield from ((other, is_trailing) for other in self._read[later][:_LOOKAHEAD])
             elif is_trailing:
                 yield from ((other, True) for other in self._read[later][:_LOOKAHEAD])
-
-
-def _is_calculation(sides: tuple[Node, Node], relation: str, position: int) -> bool:
-    """Whether a step in running text is more than a naming or a condition."""
-    if relation not in ("=", r"\by=") or EMPTY in sides:
-        return False
-    return position > 1 or not any(map(is_head, sides))
-
-
-def _by_form(
-    entry: CheckedStep,
-    sides: tuple[Node, Node],
-    read: tuple[Node, ...],
-    relation: str,
-    is_asserted: bool,
-) -> CheckedStep | None:
-    """The verdict on a step that needs no calculation."""
-
-    def undecided(reason: str) -> CheckedStep:
-        return replace(entry, verdict=StepVerdict.UNDECIDED, evidence=reason)
-
-    is_numeric = not any(has(side, *_NAMED) for side in read)
-    if EMPTY in sides:
-        return undecided("one side is missing")
-    if relation == r"\approx":
-        return None if is_numeric else undecided("it is an approximation")
-    if relation in words.INEQUALITIES:
-        if is_asserted or is_numeric or (entry.step > 1 and not any(map(is_naming, sides))):
-            return None
-        return replace(entry, evidence="it is taken as a condition")
-    if relation not in words.EQUALS:
-        is_stated = entry.step == 1 and relation not in (r"\to", r"\propto")
-        reason = f"the relation {relation} is not judged"
-        return replace(entry, evidence="it is an assumption") if is_stated else undecided(reason)
-    if is_asserted or (is_numeric and relation != ":="):
-        return None
-    left, right = read
-    is_named = left.kind in _NAMED and not (left.kind == "expectation" and right.kind == "add")
-    is_named |= left.kind == "list" or (is_head(sides[0]) and left.kind == "pow")
-    if (
-        left.kind == "call"
-        and not has(right, *_NAMED)
-        and not any(letters(p) for p in sides[0].args[1:])
-    ):
-        return None  # a value of a function, which may have been defined
-    if relation in (":=", "=:") or (entry.step == 1 and (is_named or right.kind == "atom")):
-        return replace(entry, evidence="it is a naming")
-    return None
