@@ -4,15 +4,14 @@ These changes share no code with the search for repairs. A change that leaves th
 as a miss, so the figure errs low.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
+from itertools import islice
 from random import Random
 
 from corpus import SEED
 
-from kenzan.reading import StepVerdict
+from kenzan.reading import CheckedStep
 from kenzan.reading._check import TIME_LIMIT, judged
 from kenzan.reading._choices import Choices
 from kenzan.reading._meaning import meant
@@ -22,6 +21,7 @@ from kenzan.reading._symbols import is_bracket, is_head
 from kenzan.reading._tree import EMPTY, Node, UnreadError
 
 KINDS = ("sign", "exponent", "number", "symbol", "factor", "bracket")
+Outcome = tuple[str, CheckedStep]
 
 
 def open_places(node: Node) -> range | list[int]:
@@ -116,19 +116,10 @@ def planted(step: Step, random: Random) -> tuple[str, Step] | None:
     return None
 
 
-def report(title: str, true_steps: list[Step], count: int) -> None:
+def outcomes(true_steps: list[Step], count: int) -> list[Outcome]:
+    """The verdicts on one planted error in each of a seeded sample of steps."""
     random = Random(SEED)
     shuffled = random.sample(true_steps, len(true_steps))
-    plants = [found for step in shuffled if (found := planted(step, random))][:count]
-    tally: Counter[tuple[str, str]] = Counter()
+    plants = list(islice(filter(None, (planted(step, random) for step in shuffled)), count))
     results = judged([step for _, step in plants], TIME_LIMIT, None)
-    for (kind, _), entry in zip(plants, results, strict=True):
-        tally.update([(kind, entry.verdict), ("all", entry.verdict)])
-        tally["all", "with a repair"] += entry.repair is not None
-        if entry.verdict in (StepVerdict.PROVED, StepVerdict.CONFIRMED):
-            print(f"still holds: {Path(entry.file).name}:{entry.line}: {entry.latex} {entry.using}")
-    print(f"Planted in {title}: {len(plants)}")
-    for kind in (*KINDS, "all"):
-        print(
-            f"    {kind}:", {str(verdict): n for (own, verdict), n in tally.items() if own == kind}
-        )
+    return [(kind, entry) for (kind, _), entry in zip(plants, results, strict=True)]

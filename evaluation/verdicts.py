@@ -14,47 +14,76 @@ from pathlib import Path
 import planted
 from corpus import planned
 
-from kenzan.reading import Check
+from kenzan.reading import Check, CheckedStep, StepVerdict
 from kenzan.reading._check import TIME_LIMIT, judged, without_echoes
 from kenzan.reading._step import Step
 from kenzan.reading._vocabulary import EQUALS
-from kenzan.report._check import check_text, summary
+from kenzan.report._check import check_text
+
+PLANTED_IN_EACH = 40  # the same for every repository, so that no large or easy one sets the figure
+HOLDING = (StepVerdict.PROVED, StepVerdict.CONFIRMED)
+COLUMNS = {
+    "Steps decided": ("decided", "steps"),
+    "Later steps decided": ("later decided", "later"),
+    "Refutations that are real": ("real", "refuted"),
+    "Planted errors refuted": ("planted refuted", "planted"),
+}
 
 
-def main(part: str, clones: list[Path]) -> None:
-    plan = planned(part, clones)
-    steps = tuple(without_echoes(judged(plan, TIME_LIMIT, None)))
-    whole = Check(steps=steps)
-    print(summary(whole))
-
-    later = Counter(step.verdict.is_decided for step in steps if step.step > 1)
-    print(f"Steps after the first in a chain: {later[True]} of {later.total()} decided")
-
+def labels() -> dict[tuple[str, str, int, int], str]:
     with Path(__file__).with_name("labels.csv").open(encoding="utf-8") as file:
-        labels = {
+        return {
             (row["repository"], row["file"], int(row["line"]), int(row["step"])): row["label"]
             for row in csv.DictReader(file)
         }
-    real = 0
-    for step in whole.findings:
-        clone = next(clone for clone in clones if Path(step.file).is_relative_to(clone))
-        name = Path(step.file).relative_to(clone).as_posix()
-        label = labels.get((clone.name, name, step.line, step.step))
-        real += label == "real"
-        if label is None:
-            print(*list(check_text(Check(steps=(step,)), verbose=False))[:-1], sep="\n")
-    print(f"Refutations: {real} of {len(whole.findings)} real")
 
+
+def tally(clone: Path, steps: list[CheckedStep], plants: list[planted.Outcome]) -> Counter[str]:
+    """The counts of one repository. What a reader should look at is printed."""
+    counts: Counter[str] = Counter()
+    known = labels()
+    for step in steps:
+        counts.update(["steps", str(step.verdict)], later=step.step > 1)
+        if step.verdict.is_decided:
+            counts.update({"decided": 1, "later decided": step.step > 1})
+        if step.verdict is StepVerdict.REFUTED:
+            name = Path(step.file).relative_to(clone).as_posix()
+            label = known.get((clone.name, name, step.line, step.step))
+            counts["real"] += label == "real"
+            if label is None:
+                print(*list(check_text(Check(steps=(step,)), verbose=False))[:-1], sep="\n")
+    for kind, step in plants:
+        for group in ("planted", kind, "in a first step" if step.step == 1 else "in a later step"):
+            counts.update([group, f"{group} {step.verdict}"])
+        counts["planted with a repair"] += step.repair is not None
+        if step.verdict in HOLDING:
+            print(f"still holds: {Path(step.file).name}:{step.line}: {step.latex} {step.using}")
+    return counts
+
+
+def measured(part: str, clone: Path) -> tuple[list[CheckedStep], list[planted.Outcome]]:
+    plan = planned(part, [clone])
+    steps = list(without_echoes(judged(plan, TIME_LIMIT, None)))
     true = [
         each
         for each, entry in zip(plan, steps, strict=True)
-        if isinstance(each, Step)
-        and entry.verdict in ("proved", "confirmed")
-        and each.relation in EQUALS
+        if isinstance(each, Step) and entry.verdict in HOLDING and each.relation in EQUALS
     ]
-    planted.report("later steps", [each for each in true if each.entry.step > 1], 200)
-    planted.report("first steps", [each for each in true if each.entry.step == 1], 40)
+    return steps, planted.outcomes(true, PLANTED_IN_EACH)
+
+
+def report(rows: dict[str, Counter[str]]) -> None:
+    total = sum(rows.values(), Counter[str]())
+    print("| Repository |", " | ".join(COLUMNS), "|")
+    for name, counts in {**rows, "All": total}.items():
+        cells = (f"{counts[part]:,} of {counts[whole]:,}" for part, whole in COLUMNS.values())
+        print(f"| {name} |", " | ".join(cells), "|")
+    print("Verdicts:", {str(verdict): total[verdict] for verdict in StepVerdict})
+    for group in (*planted.KINDS, "in a first step", "in a later step", "planted"):
+        print(f"{group}:", {str(v): n for v in StepVerdict if (n := total[f"{group} {v}"])})
+    print("with a repair:", total["planted with a repair"])
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], [Path(each) for each in sys.argv[2:]])
+    clones = [Path(each) for each in sys.argv[2:]]
+    report({clone.name: tally(clone, *measured(sys.argv[1], clone)) for clone in clones})

@@ -193,6 +193,19 @@ def test_encodings(text, codec, line_end):
     assert decode(text.replace("\n", line_end).encode(codec), "a") == text
 
 
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        ("保费 $3×4=12$".encode("gbk"), "cannot be told"),
+        ("보험료 $3×4=12$".encode("cp949"), "cannot be told"),
+        ("One\n$3×4=12$ ".encode() + b"\x92s", "stray byte on line 2"),
+    ],
+)
+def test_text_that_would_be_misread_is_refused(data, cause):
+    with pytest.raises(InputError, match=cause):
+        decode(data, "a")
+
+
 def test_an_encoding_can_be_named():
     assert decode("год".encode("koi8-r"), "a", "koi8-r") == "год"
     with pytest.raises(InputError, match="not the name"):

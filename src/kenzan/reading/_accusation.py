@@ -13,7 +13,7 @@ from kenzan.reading._premises import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
 from kenzan.reading._slips import letter
-from kenzan.reading._tree import NAMED, OPERATIONS, Node, has, walk
+from kenzan.reading._tree import NAMED, ONE, OPERATIONS, Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 
 _SUMMING_TO = {
@@ -43,7 +43,9 @@ def is_arithmetic(trial: Trial) -> bool:
         is_sure = all(
             r.fact.is_sole and r.fact.is_near and r.is_definition for r in trial.model.used
         )
-        return is_sure and Cue.EQUATION not in trial.step.cues
+        entry = trial.step.entry
+        is_solved = entry.step == 1 and any(r.fact.line >= entry.line for r in trial.model.used)
+        return is_sure and not is_solved and Cue.EQUATION not in trial.step.cues
     is_bare = all(side.kind == "number" for side in trial.sides) and trial.step.entry.step == 1
     left = trial.sides[0]
     is_range = left.kind == "add" and [part.kind for part in left.args] == ["number", "neg"]
@@ -74,6 +76,15 @@ def is_running_total(trial: Trial) -> bool:
         return False
     shortened = replace(trial, sides=(trial.sides[0], first))
     return shortened.screen.look is Look.AGREES or shortened.is_rounded
+
+
+def is_factor_as_rate(trial: Trial) -> bool:
+    """As in 1.06 × 1.035 = 9.7%."""
+    left, right = trial.sides
+    if trial.screen.symbols or right.text != "percent":
+        return False
+    rate = replace(trial, sides=(make("add", left, make("neg", ONE)), right))
+    return rate.screen.look is Look.AGREES or rate.is_rounded
 
 
 def is_close(trial: Trial) -> bool:

@@ -123,6 +123,8 @@ class Failures:
             return "i may be the imaginary unit, or I an identity matrix"
         if accusation.is_change_of_unit(first):
             return "it may change units"
+        if accusation.is_factor_as_rate(first):
+            return "it writes a factor as its rate"
         if accusation.is_running_total(first):
             return "its right side goes on calculating with the value of its left"
         if any(map(accusation.holds_unconditionally, nearest)):

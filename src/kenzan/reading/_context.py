@@ -7,7 +7,7 @@ from itertools import pairwise
 from kenzan.reading import _vocabulary as words
 from kenzan.reading._grammar import parse
 from kenzan.reading._printer import latex
-from kenzan.reading._symbols import core, is_bracket, is_head
+from kenzan.reading._symbols import IDENTITY_MATRICES, core, is_bracket, is_head
 from kenzan.reading._tokens import tokens
 from kenzan.reading._tree import EMPTY, ONE, ZERO, Node, has, letters, make, rewritten, walk
 
@@ -91,6 +91,8 @@ def facts_of(sides: list[Node], relations: list[str], template: Fact) -> list[Fa
         for other in (first, last)
         if is_naming(side) and other != side
     ]
+    if latex(core(last)) in IDENTITY_MATRICES:  # it says something of the other side
+        pairs.append((first, last))
     return [
         replace(template, left=left, right=right)
         for left, right in dict.fromkeys(pairs or [(first, last)])
@@ -213,7 +215,8 @@ class Context:
                 if is_naming(fact.left):
                     is_relevant = _subject(fact.left) in searched
                 else:
-                    is_relevant = len(all_names - searched) <= (len(all_names) > 2)
+                    unseen = all_names.difference(searched, IDENTITY_MATRICES)
+                    is_relevant = len(unseen) <= (len(all_names) > 2)
                 if (
                     is_relevant
                     and {fact.left, fact.right} != set(sides)

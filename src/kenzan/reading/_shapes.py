@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from kenzan.reading._printer import latex
-from kenzan.reading._symbols import Role, Symbols, is_capital
+from kenzan.reading._symbols import IDENTITY_MATRICES, Role, Symbols, is_capital
 from kenzan.reading._tree import EMPTY, Node, has, walk
 
 Shape = tuple[str, str]
@@ -28,11 +28,7 @@ def involves_arrays(trees: Iterable[Node], symbols: Symbols) -> bool:
 
 
 def is_identity(node: Node) -> bool:
-    return node.kind == "atom" and node.text.partition("_")[0] in (
-        "I",
-        r"\mathbf{I}",
-        r"\mathrm{I}",
-    )
+    return node.kind == "atom" and node.text.partition("_")[0] in IDENTITY_MATRICES
 
 
 def _outside_indices(node: Node) -> Iterable[Node]:

@@ -41,7 +41,8 @@ def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
         return "an integral was not carried out"
     if reason := _by_constraint(trial, mend) or _by_matrices(trial, mend):
         return reason
-    if trial.is_bridged:
+    is_of_unknowns = _is_swap(mend) and {mend.edit.old.kind, mend.edit.new.kind} != {"atom"}
+    if not is_of_unknowns and trial.is_bridged:
         return ""
     if _is_idle(mend.sides):
         return IDLE
@@ -72,6 +73,10 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
     is_first = step.entry.step == 1 and (trial.model.has_stand_ins or not is_calculation)
     if is_first and any(side.kind in NAMED for side in trial.sides):
         return "it may be a naming"
+    if is_first and not is_announced and trial.unshared and mend.edit.kind in ("symbol", "factor"):
+        return "it may be an equation"
+    if not all(rule.is_definition or _is_mean_of_a_symbol(rule.left) for rule in used):
+        return "it needs an equation that may not apply here"
     if any(is_special_case(rule) and not rule.fact.is_near for rule in used):
         return "an earlier special case may not apply here"
     if any(rule.left in trial.sides and not rule.fact.is_near for rule in used):
@@ -132,6 +137,8 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         return "an expectation of matrices is not known to be linear"
     if edit.kind not in ("exponent", "factor"):
         return ""
+    if edit.kind == "factor" and trial.model.used and involves_arrays(changed, symbols):
+        return "that matrix may leave the rest unchanged"
     is_repeated = edit.kind == "factor" and any(
         a in (b, make("transposed", b)) or b == make("transposed", a)
         for tree in (*trial.sides, edit.whole)
@@ -172,6 +179,8 @@ def _by_property(trial: Trial, mend: Mend) -> str:
         and _is_argument(edit.old, trial.sides[mend.side])
     ):
         return reason
+    if _is_square_for_itself(mend):
+        return "a variable may take only the values 0 and 1"
     is_alike = _is_swap(mend) and is_capital(edit.old) and is_capital(edit.new)
     return reason if is_alike else ""
 
@@ -216,6 +225,8 @@ def _by_unit_factor(trial: Trial, mend: Mend) -> str:
         return ""
     if any(has(factor, *UNKNOWN) for factor in changed):
         return reason
+    if not any(right.free_symbols for _, right in trial.pairs) and not trial.model.matrices:
+        return "values are being put in"
     is_plain = _is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
     return reason if is_plain else ""
 
@@ -256,6 +267,16 @@ def _is_exchange(mend: Mend) -> bool:
     old, new = mend.edit.old, mend.edit.new
     is_within = old.kind != "atom" and old[:2] == new[:2] and new == mend.edit.whole
     return mend.edit.kind == "symbol" and (old.kind not in NAMED or is_within)
+
+
+def _is_mean_of_a_symbol(node: Node) -> bool:
+    return node.kind == "expectation" and not has(node.args[1], "add", "call", "opaque")
+
+
+def _is_square_for_itself(mend: Mend) -> bool:
+    one, other = sorted((mend.edit.old, mend.edit.new), key=_size)
+    squares = (make("mul", one, one), make("pow", one, Node("number", "2")))
+    return one.kind == "atom" and is_capital(one) and other in squares
 
 
 def _is_argument(part: Node, tree: Node) -> bool:

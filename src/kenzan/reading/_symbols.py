@@ -10,6 +10,7 @@ from functools import lru_cache
 from kenzan.reading._printer import latex
 from kenzan.reading._tree import EMPTY, Node, walk
 
+IDENTITY_MATRICES = ("I", r"\mathbf{I}", r"\mathrm{I}")
 TRANSPOSES = frozenset({r"\top", r"\mathrm{T}", r"\mathbf{T}", r"\mathrm{t}"})
 _PRIME = "'"  # has a role of its own in a document whose primes transpose
 _FAMOUS = re.compile("gamma|normal|gauss|beta|zeta|distribution|c.?d.?f|正規|ガンマ", re.IGNORECASE)

@@ -23,6 +23,10 @@ from kenzan.reading._unknowns import UnsupportedError
 
 # What SymPy raises for an expression that it cannot build, such as a comparison of non-reals.
 REFUSALS = (TypeError, ValueError, ArithmeticError, NotImplementedError, sympy.PolynomialError)
+_KINKS = (
+    *(sympy.Max, sympy.Min, sympy.Piecewise, sympy.floor, sympy.ceiling, sympy.binomial),
+    *(sympy.asin, sympy.acos, sympy.atan, sympy.Integral),
+)
 _ROUNDED = 1.0001
 _SURELY_ROUNDED = 4  # significant digits
 
@@ -75,12 +79,10 @@ class Trial:
     @property
     def is_kinked(self) -> bool:
         """Whether it could hold on a part of its domain and fail on the rest."""
-        kinks = (sympy.Max, sympy.Min, sympy.Piecewise, sympy.floor, sympy.ceiling, sympy.binomial)
-        kinks += (sympy.asin, sympy.acos, sympy.atan, sympy.Integral)
         return (
             self.needs_signs
             or any(symbol.is_integer for symbol in self.screen.symbols)
-            or any(side.has(*kinks) for pair in self.pairs for side in pair)
+            or any(side.has(*_KINKS) for pair in self.pairs for side in pair)
         )
 
     def domain(self, *, positive: bool) -> tuple[list[Basic], list[Basic]]:
@@ -98,7 +100,9 @@ class Trial:
     def is_bridged(self) -> bool:
         """Whether the chain holds with the right side left out, which is then the odd one."""
         across = self._between(self.step.sides[0], self.step.next_side)
-        return across is not None and (across.screen.look is Look.AGREES or across.is_rounded)
+        if across is None or any(r.fact.line == self.step.entry.line for r in across.model.used):
+            return False
+        return across.screen.look is Look.AGREES or across.is_rounded
 
     def _between(self, left: Node | None, right: Node | None) -> "Trial | None":
         """Two other sides of the chain, as written, in the same reading and model."""
@@ -122,7 +126,9 @@ class Trial:
     @cached_property
     def rounding(self) -> float | None:
         """The gap between the sides, in units of what rounding its decimals could explain."""
-        if self.screen.look is not Look.DIFFERS or not (loose := self._loose_decimals()):
+        if self.screen.look is not Look.DIFFERS or self.unshared:
+            return None
+        if not (loose := self._loose_decimals()):
             return None
         gaps = self.screen.gaps(self.pairs)
         allowed = [arb(0)] * len(gaps)
@@ -162,10 +168,17 @@ class Trial:
         for side, other, pair in ((1, 0, self.pairs[0]), (0, 1, self.pairs[0])):
             literal = _literal(self.sides[side])
             if literal is not None and not self.screen.symbols and not pair[other].is_Integer:
-                if is_inexact or len(literal) >= 3:
+                is_near = abs(pair[other] - pair[side]) < abs(pair[side]) / 1000
+                if is_inexact or len(literal) >= 3 or is_near is sympy.true:
                     loose.add(literal)
             elif literal is not None and is_inexact and len(literal) >= 4:
                 loose.add(literal)
+        given = (_literal(rule.right) or "" for rule in self.model.used)
+        loose |= {
+            text
+            for text in given
+            if len(text.replace(".", "").strip("0")) >= 3 and not text.startswith("1.0")
+        }
         if is_inexact and not has(self.sides[1], "atom"):
             loose |= {text for text in right - left if len(text.rstrip("0")) >= 3}
         return loose
