@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
 
 import sympy
-from sympy import Add, Symbol
+from sympy import Add, Expr, Symbol
 
 from kenzan.reading._cues import Cue
 from kenzan.reading._premises import Rule
@@ -91,6 +92,27 @@ def is_close(trial: Trial) -> bool:
     return not trial.screen.symbols and trial.screen.accepts(trial.pairs, _APPROXIMATELY)
 
 
+def holds_for_an_indicator(trial: Trial) -> bool:
+    """Whether it holds if a term that looks like an indicator is 0 or 1."""
+    whole = sympy.Tuple(*(side for pair in trial.pairs for side in pair))
+    applications = trial.model.unknowns.applications
+    named = {
+        symbol
+        for symbol in trial.screen.symbols
+        if trial.model.unknowns.is_applied(symbol)
+        and letter(Node("atom", applications[symbol].skeleton.partition("(")[0])) in ("i", "1")
+    }
+    paired = [{s} for s in trial.screen.symbols if s.name[0].isupper() and whole.has(1 - s)]
+    return any(
+        all(_holds_with(trial, dict.fromkeys(symbols, sympy.Integer(value))) for value in (0, 1))
+        for symbols in filter(None, [named, *paired])
+    )
+
+
+def _holds_with(trial: Trial, change: Mapping[Symbol, Expr]) -> bool:
+    return trial.screen.accepts([(a.xreplace(change), b.xreplace(change)) for a, b in trial.pairs])
+
+
 def holds_for_some_signs(trial: Trial) -> bool:
     """As |x| = -x does, for a domain that may go without saying."""
     return trial.is_kinked and bool(trial.screen.symbols) and trial.screen.agrees_anywhere()
@@ -149,7 +171,7 @@ def holds_if_normalised(trial: Trial) -> bool:
     pairs = combinations(symbols, 2) if len(symbols) <= _MOST_UNSHARED else ()
     changes += [{one: 1 - other} for one, other in pairs]
     return any(
-        trial.screen.accepts([(a.xreplace(change), b.xreplace(change)) for a, b in trial.pairs])
+        _holds_with(trial, change)
         for change in changes
         if len(symbols) > 2 or trial.unshared or len(families) == 1 or {"p", "q"} == set(families)
     )

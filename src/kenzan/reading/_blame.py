@@ -127,6 +127,8 @@ class Failures:
             return "it writes a factor as its rate"
         if accusation.is_running_total(first):
             return "its right side goes on calculating with the value of its left"
+        if any(map(accusation.holds_for_an_indicator, nearest)):
+            return "it holds if one of its terms is an indicator"
         if any(map(accusation.holds_unconditionally, nearest)):
             return "it holds for positive values, and an earlier condition may not apply here"
         if not step.is_for_all and any(map(accusation.holds_for_some_signs, nearest)):

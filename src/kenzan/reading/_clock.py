@@ -17,11 +17,6 @@ def _interrupt(*_: object) -> None:
     raise OutOfTimeError
 
 
-def remaining() -> float:
-    """The seconds left of the innermost limit."""
-    return signal.getitimer(signal.ITIMER_PROF)[0]
-
-
 @contextmanager
 def within(seconds: float) -> Iterator[None]:
     """Limits nest. Where there is no such timer, only the pool's limit applies."""

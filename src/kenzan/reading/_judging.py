@@ -1,5 +1,6 @@
 """The verdict on one step. It holds if a plausible reading does; it is refuted if all fail."""
 
+import time
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
@@ -8,7 +9,7 @@ from itertools import islice
 from kenzan._names import counted
 from kenzan.reading._blame import ASSUME, SOMETIMES, Failures
 from kenzan.reading._choices import Choices, readings
-from kenzan.reading._clock import OutOfTimeError, remaining, within
+from kenzan.reading._clock import OutOfTimeError, within
 from kenzan.reading._context import DECLARED
 from kenzan.reading._evidence import ask_engine, cited, decided, qualified, refuted
 from kenzan.reading._meaning import meant
@@ -40,7 +41,7 @@ class _SettledError(Exception):
 
 
 def judge_step(step: Step, seconds: float) -> CheckedStep:
-    """Judge within a limit on processor time. The last third of it is for finding a repair."""
+    """Judge within a limit on processor time."""
     judge = _Judge(step, seconds)
     try:
         with within(seconds):
@@ -61,9 +62,13 @@ class _Judge:
         self._failures = Failures(step)
         self._meant_facts: MeantFacts = {}
         self._spared = ""
-        self._is_slow = False
+        self._is_slow, self._start = False, time.process_time()
         self.so_far: CheckedStep | None = None
         """The verdict to give if time runs out."""
+
+    @property
+    def _spent(self) -> float:
+        return time.process_time() - self._start
 
     def _undecided(self, reason: str, hint: str = "") -> CheckedStep:
         return replace(self._step.entry, evidence=reason, hint=hint)
@@ -82,6 +87,9 @@ class _Judge:
             if step.entry.step == 1 and not any(has(side, *OPERATIONS) for side in sides):
                 most = min(most, _RULE_SETS_OF_AN_EQUATION)
             for chosen in islice(rule_sets(rules, sides), most):
+                if chosen and self._spent > self._seconds / 2:  # the rest is for finding an edit
+                    self._failures.doubt = "not all of the relations could be tried in the time"
+                    break
                 self._try(choices, sides, chosen, is_likeliest=not place)
         return self._after_failing()
 
@@ -98,7 +106,7 @@ class _Judge:
                 with within(self._seconds / 2) if settings[0].is_formal else nullcontext():
                     trial = self._trial(choices, sides, setting)
             except OutOfTimeError:
-                if remaining() < self._seconds / 10:
+                if self._spent > 0.9 * self._seconds:
                     raise
                 self._is_slow = True
                 self._failures.obstacle = "its integrals take too long to carry out"
@@ -167,7 +175,7 @@ class _Judge:
             self._failures.doubt = f"both sides are zero by {cited(min(used, key=cited))}"
         elif stale:
             reason = f"it holds by {cited(stale[0])}, which may not apply here"
-            if trial.choices.is_remote or any(_is_left_in(rule, trial) for rule in stale):
+            if trial.choices.is_remote or any(_is_bygone(rule, trial) for rule in stale):
                 self._failures.doubt = reason
             else:
                 self._spared = reason
@@ -262,6 +270,12 @@ def _is_left_in(rule: Rule, trial: Trial) -> bool:
     """A special value that was really meant would have been put in on at least one side."""
     is_everywhere = all(rule.left in walk(side) for side in trial.sides)
     return is_special_case(rule) and is_everywhere and rule.fact.line != DECLARED
+
+
+def _is_bygone(rule: Rule, trial: Trial) -> bool:
+    """Whether a special value is so unlikely to be meant that a slip explains the step better."""
+    is_one_of_many = is_special_case(rule) and not rule.fact.is_near and not rule.fact.is_sole
+    return is_one_of_many or _is_left_in(rule, trial)
 
 
 def _is_reliable(rule: Rule) -> bool:

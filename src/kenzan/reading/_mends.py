@@ -44,7 +44,8 @@ def _mends(trial: Trial) -> Iterator[Mend]:
     families = {trial.model.unknowns.applications[symbol].skeleton for symbol in trial.unshared}
     if len(families) > _MOST_UNSHARED:
         return
-    lent = [rule.right for rule in trial.setting.rules]
+    lent = [rule.right for rule in trial.setting.rules if rule in trial.model.used]
+    lent += [end for side in trial.sides for end in _ends(side)]
     kinds = _TERMS_FIRST if families else KINDS
     is_slow = [not trial.setting.is_formal and bool(open_ended(side)) for side in trial.sides]
     order = [(kind, side) for kind in kinds for side in (1, 0)]
@@ -72,6 +73,14 @@ def _lost_factors(trial: Trial) -> Iterator[Mend]:
             yield Mend(1, Edit("factor", whole, right, whole), (left, whole))
 
 
+def _ends(tree: Node) -> Iterator[Node]:
+    """The symbols at the ends of its sums, integrals and brackets."""
+    for node in walk(tree):
+        if node.kind in ("sum", "prod", "integral", "at"):
+            ends = node.args[2:] if node.kind == "at" else node.args[1:3]
+            yield from (end for end in ends if end.kind == "atom")
+
+
 def _powers(node: Node, power: int) -> Iterator[tuple[Node, int]]:
     if node.kind in ("mul", "div"):
         for place, part in enumerate(node.args):
@@ -93,6 +102,6 @@ def _agrees(trial: Trial, sides: tuple[Node, ...], *, is_exact: bool) -> bool:
         if edited.screen.look is not Look.AGREES:
             return is_inexact and edited.is_rounded
         again = edited.varied(variant=trial.setting.variant ^ 1) if edited.is_sized else edited
-        return again.screen.look is Look.AGREES
+        return again.screen.look is Look.AGREES and edited.screen.agrees_closely()
     except (UnsupportedError, RestartError, *REFUSALS):
         return False

@@ -87,6 +87,9 @@ class Screen:
             else Look.DIFFERS
         )
 
+    def agrees_closely(self) -> bool:
+        return all(map(self._agrees_closely, self._points[:2]))
+
     def _agrees_closely(self, place: tuple[dict[Symbol, fmpq], Evaluator]) -> bool:
         """A difference such as exp(-200) is lost at the usual precision."""
         with certify.precision(_CLOSE_BITS):

@@ -207,7 +207,7 @@ class Scripts(Operators):
                     "div", make("mul", base, Node("constant", r"\pi")), Node("number", "180")
                 )
             return make("mul", base, Node("atom", r"\mathrm{deg}"))
-        if (above.kind, above.text) == ("label", "+") and not is_array:
+        if (above.kind, above.text) == ("label", "+") and not is_array and written.kind != "number":
             return Node("function", "max", (base, Node("number", "0")))
         if above.kind in ("mark", "label", "list", "relation"):
             return None

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from kenzan.reading._cues import Cue
 from kenzan.reading._mends import Mend, open_ended
+from kenzan.reading._premises import Rule
 from kenzan.reading._rules import bearing, is_special_case, letters_of
 from kenzan.reading._shapes import involves_arrays
 from kenzan.reading._symbols import is_capital
@@ -30,6 +31,8 @@ from kenzan.reading._trials import Trial
 
 IDLE = "that change is all that the step does"
 NORMALISED = "it holds if some of its symbols sum to one, or to zero"
+_MOST_DEFINITIONS = 2
+_LARGEST_FOR_A_NUMBER = 5
 _SMALLEST_STEP = 4
 _SMALLEST_EQUATION = 6
 _NO_COINCIDENCE = 9  # symbols and numbers in a step that one edit turns into an identity
@@ -41,8 +44,9 @@ def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
         return "an integral was not carried out"
     if reason := _by_constraint(trial, mend) or _by_matrices(trial, mend):
         return reason
-    is_of_unknowns = _is_swap(mend) and {mend.edit.old.kind, mend.edit.new.kind} != {"atom"}
-    if not is_of_unknowns and trial.is_bridged:
+    if reason := _as_coincidence(trial, mend):
+        return reason
+    if not _changes_unknowns(mend) and trial.is_bridged:
         return ""
     if _is_idle(mend.sides):
         return IDLE
@@ -65,6 +69,35 @@ def letter(node: Node) -> str:
     return re.sub(r"\\(math\w+|hat|tilde|bar|vec|dot|var)|[{}\\]|[_^'].*", "", node.text).lower()
 
 
+def _as_coincidence(trial: Trial, mend: Mend) -> str:
+    """Symbols and factors can be changed in so many ways that one may fit by chance."""
+    edit, used = mend.edit, trial.model.used
+    reason = "that may be by chance"
+    if trial.choices.is_remote and edit.kind != "bracket":
+        return reason
+    if edit.kind not in ("symbol", "factor"):
+        return ""
+    if edit.old == ONE:
+        return "a symbol may have the value one"
+    if edit.new.kind == "div" and edit.new.args[0] == edit.old:
+        return reason
+    if edit.old.kind == "number" and _size(edit.new) > _LARGEST_FOR_A_NUMBER:
+        return reason
+    if trial.choices.flipped or not all(map(_is_naming, used)):
+        return reason
+    if len(used) == 1 and _is_swap(mend) and all(rule.fact.is_sole for rule in used):
+        return ""
+    is_sure = len(used) <= _MOST_DEFINITIONS and all(rule.fact.is_near for rule in used)
+    return "" if is_sure else reason
+
+
+def _changes_unknowns(mend: Mend) -> bool:
+    if _is_swap(mend):
+        return {mend.edit.old.kind, mend.edit.new.kind} != {"atom"}
+    factors = _changed_factors(mend) if mend.edit.kind == "factor" else ()
+    return any(_may_be_one(factor) or has(factor, *UNKNOWN) for factor in factors)
+
+
 def _as_equation(trial: Trial, mend: Mend) -> str:
     """The shorter a step is, the likelier that an equation is one edit from an identity."""
     step, used = trial.step, trial.model.used
@@ -73,9 +106,9 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
     is_first = step.entry.step == 1 and (trial.model.has_stand_ins or not is_calculation)
     if is_first and any(side.kind in NAMED for side in trial.sides):
         return "it may be a naming"
-    if is_first and not is_announced and trial.unshared and mend.edit.kind in ("symbol", "factor"):
+    if is_first and not is_announced and (used or mend.edit.kind in ("symbol", "factor")):
         return "it may be an equation"
-    if not all(rule.is_definition or _is_mean_of_a_symbol(rule.left) for rule in used):
+    if not all(_is_naming(rule) or (rule.fact.is_near and step.entry.step > 1) for rule in used):
         return "it needs an equation that may not apply here"
     if any(is_special_case(rule) and not rule.fact.is_near for rule in used):
         return "an earlier special case may not apply here"
@@ -124,6 +157,8 @@ def _by_constraint(trial: Trial, mend: Mend) -> str:
 
 def _by_matrices(trial: Trial, mend: Mend) -> str:
     edit, symbols = mend.edit, trial.step.symbols
+    if edit.kind != "sign" and _shows_size(trial) and _may_be_size(trial, mend):
+        return "a letter or a number may be the size of a matrix"
     if not trial.model.matrices:
         return ""
     if _is_exchange(mend):
@@ -131,8 +166,6 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
     if Cue.SPECIAL in trial.step.cues and edit.kind not in ("sign", "number"):
         return "its matrices may be of a special kind"
     changed = _changed_factors(mend)
-    if edit.kind != "sign" and _shows_size(trial) and _may_be_size(trial, mend):
-        return "a letter may be the size of a matrix"
     if _means(edit.whole) != _means(trial.sides[mend.side]) and not _is_kept(_means, mend):
         return "an expectation of matrices is not known to be linear"
     if edit.kind not in ("exponent", "factor"):
@@ -269,8 +302,10 @@ def _is_exchange(mend: Mend) -> bool:
     return mend.edit.kind == "symbol" and (old.kind not in NAMED or is_within)
 
 
-def _is_mean_of_a_symbol(node: Node) -> bool:
-    return node.kind == "expectation" and not has(node.args[1], "add", "call", "opaque")
+def _is_naming(rule: Rule) -> bool:
+    left = rule.left
+    is_mean = left.kind == "expectation" and not has(left.args[1], "add", "call", "opaque")
+    return rule.is_definition or is_mean
 
 
 def _is_square_for_itself(mend: Mend) -> bool:
@@ -292,14 +327,21 @@ def _is_kept(select: Callable[[Node], list[Node]], mend: Mend) -> bool:
 def _shows_size(trial: Trial) -> bool:
     trees = (*trial.sides, *(rule.right for rule in trial.model.used))
     nodes = (node for tree in trees for node in walk(tree))
-    return any(node.kind == "abs" or node.text in ("tr", "det") for node in nodes)
+    return any(
+        node.text in ("tr", "det")
+        or (node.kind == "abs" and any(is_capital(n) for n in walk(node) if n.kind == "atom"))
+        for node in nodes
+    )
 
 
 def _may_be_size(trial: Trial, mend: Mend) -> bool:
-    letters = {
-        node for node in walk(make("add", mend.edit.old, mend.edit.new)) if node.kind == "atom"
-    }
-    return bool(trial.unshared) or any(node.text in tuple("nmpkdvNT") for node in letters)
+    """The model has chosen the sizes, and may have taken a matrix for a number."""
+    old, new = (Counter(walk(tree)) for tree in (mend.edit.old, mend.edit.new))
+    changed = (old - new) + (new - old)
+    if mend.edit.kind == "number" and trial.model.lengths:
+        return True
+    letters = {node.text for node in changed} | {symbol.name for symbol in trial.unshared}
+    return not letters.isdisjoint("nmpkdvNT")
 
 
 def _ends(tree: Node) -> list[tuple[Node, ...]]:

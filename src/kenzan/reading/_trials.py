@@ -115,9 +115,10 @@ class Trial:
 
     @property
     def has_new_decimal(self) -> bool:
-        """Whether the right side has a number of its own that may have lost digits."""
+        """Whether one side has a number of its own that may have lost digits."""
         left, right = ({n.text for n in walk(side) if n.kind == "number"} for side in self.sides)
-        return bool((right - left) & self._loose_decimals())
+        own = left ^ right if _literal(self.sides[0]) else right - left
+        return bool(own & self._loose_decimals())
 
     @property
     def is_rounded(self) -> bool:
