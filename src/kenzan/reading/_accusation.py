@@ -9,11 +9,11 @@ from itertools import combinations
 import sympy
 from sympy import Add, Expr, Symbol
 
+from kenzan.reading._changes import letter
 from kenzan.reading._cues import Cue
 from kenzan.reading._premises import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
-from kenzan.reading._slips import letter
 from kenzan.reading._tree import NAMED, ONE, OPERATIONS, Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 

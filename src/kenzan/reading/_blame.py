@@ -7,7 +7,7 @@ from itertools import islice
 from kenzan.reading import _accusation as accusation
 from kenzan.reading._cues import Cue
 from kenzan.reading._evidence import ask_engine, refuted, repair_of
-from kenzan.reading._mends import Mend, mends
+from kenzan.reading._mends import Mend, holds_without_a_term, mends
 from kenzan.reading._premises import Rule
 from kenzan.reading._results import CheckedStep, StepVerdict
 from kenzan.reading._rules import names
@@ -129,6 +129,8 @@ class Failures:
             return "its right side goes on calculating with the value of its left"
         if any(map(accusation.holds_for_an_indicator, nearest)):
             return "it holds if one of its terms is an indicator"
+        if any(map(holds_without_a_term, nearest)):
+            return "it holds if one of its unknown terms is zero"
         if any(map(accusation.holds_unconditionally, nearest)):
             return "it holds for positive values, and an earlier condition may not apply here"
         if not step.is_for_all and any(map(accusation.holds_for_some_signs, nearest)):

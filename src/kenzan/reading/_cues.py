@@ -66,6 +66,7 @@ _SPECIAL = _any_of(r"""
     |at\ the\ (mean|mode|point|maximum|minimum|optimum)|steady.state|equilibri|symmetr|identical
     |equal\b|evaluat|plug|orthonormal|orthogonal)
 """)
+_TIME_OF_DAY = _any_of(r"[\s~]*([ap]\.?m\b|o'clock)")
 _UNITS = _any_of(r"\b(thousand|[mb]illion|per\ ?cent|basis\ point|bps?\b|cents?\b)|%|[千万億]")
 _EVERYWHERE = _any_of(r"\b(all|every|any)\ real\b")
 _SENTENCE_END = re.compile(r"[.?!]\s|。|\n\s*\n\s*(?=[A-Z*#])")
@@ -87,6 +88,8 @@ def cues(before: str, within: str, after: str) -> Cue:
         or re.match(r"\W*(only|has|for \$?$|implies|gives|holds (if|when))", rest)
     ):
         found |= Cue.EQUATION
+    if _TIME_OF_DAY.match(after):
+        found |= Cue.UNTRUE
     for cue, pattern, text in (
         (Cue.IDENTITY, _IDENTITY, f"{before} {within} {rest}"),
         (Cue.UNTRUE, _UNTRUE, f"{before} {within} {rest} {said[0] if said else ''}"),

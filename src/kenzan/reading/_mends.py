@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, islice
 
 from kenzan.prove._repairs import KINDS, Edit, edits
 from kenzan.reading._calculus import RestartError
 from kenzan.reading._edits import TreeTerms
 from kenzan.reading._screen import Look
-from kenzan.reading._tree import ONE, ZERO, Node, joined, make, walk
+from kenzan.reading._tree import ONE, UNKNOWN, ZERO, Node, has, joined, make, rewritten, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.reading._unknowns import UnsupportedError
 
 _MOST_UNSHARED = 3
-_MOST_FACTORS = 9
+_MOST_FACTORS, _MOST_TERMS = 9, 12
 _ROUGHLY = 0.02
 _TERMS_FIRST = ("symbol", "factor", "sign", "exponent", "number", "bracket")
 
@@ -54,10 +54,28 @@ def _mends(trial: Trial) -> Iterator[Mend]:
         terms = TreeTerms(other, commutes=not trial.model.matrices, opens=bool(families))
         for edit in edits(own, make("add", other, *lent), terms, [kind]):
             sides = (trial.sides[0], edit.whole) if side else (edit.whole, trial.sides[1])
-            is_cancelled = edit.new in (ZERO, make("div", edit.old, edit.old))
-            if not is_cancelled and _agrees(trial, sides, is_exact=kind == "number"):
+            if not _erases(edit) and _agrees(trial, sides, is_exact=kind == "number"):
                 yield Mend(side, edit, sides)
     yield from _lost_factors(trial)
+
+
+def _erases(edit: Edit[Node]) -> bool:
+    """As a factor or an exponent of zero does, which mends anything."""
+    new = edit.new
+    return new in (ZERO, make("div", edit.old, edit.old)) or (
+        new.kind in ("mul", "pow") and ZERO in new.args
+    )
+
+
+def holds_without_a_term(trial: Trial) -> bool:
+    """Whether it holds if one term on the left, with something unknown in it, is zero."""
+    left, right = trial.sides
+    sums = (node for node in walk(left) if node.kind == "add")
+    terms = (term for node in sums for term in node.args if has(term, *UNKNOWN))
+    return any(
+        _agrees(trial, (rewritten(left, {term: ZERO}.get), right), is_exact=True)
+        for term in islice(terms, _MOST_TERMS)
+    )
 
 
 def _lost_factors(trial: Trial) -> Iterator[Mend]:

@@ -4,11 +4,21 @@ A step that one edit turns into an identity is a slip or the use of something th
 not seen, such as E[X] = μ. Each function here knows one family of such things.
 """
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
+from kenzan.reading._changes import (
+    changed_factors,
+    changes_unknowns,
+    is_exchange,
+    is_idle,
+    is_square_for_itself,
+    is_swap,
+    letter,
+    may_be_one,
+    size_of,
+)
 from kenzan.reading._cues import Cue
 from kenzan.reading._mends import Mend, open_ended
 from kenzan.reading._premises import Rule
@@ -23,7 +33,6 @@ from kenzan.reading._tree import (
     ZERO,
     Node,
     has,
-    joined,
     make,
     walk,
 )
@@ -42,17 +51,19 @@ def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
     """Why the step may be right although the edit makes it an identity, if there is a reason."""
     if trial.setting.is_formal and _ends(mend.edit.whole) != _ends(trial.sides[mend.side]):
         return "an integral was not carried out"
-    if reason := _by_constraint(trial, mend) or _by_matrices(trial, mend):
+    if (
+        reason := _by_constraint(trial, mend)
+        or _by_matrices(trial, mend)
+        or _as_coincidence(trial, mend)
+    ):
         return reason
-    if reason := _as_coincidence(trial, mend):
-        return reason
-    if not _changes_unknowns(mend) and trial.is_bridged:
+    if not changes_unknowns(mend) and trial.is_bridged:
         return ""
-    if _is_idle(mend.sides):
+    if is_idle(mend.sides):
         return IDLE
     if may_be_normalised and mend.edit.kind in ("exponent", "bracket"):
         return NORMALISED
-    if may_be_normalised and any(factor.kind == "add" for factor in _changed_factors(mend)):
+    if may_be_normalised and any(factor.kind == "add" for factor in changed_factors(mend)):
         return NORMALISED
     return (
         _as_equation(trial, mend)
@@ -62,11 +73,6 @@ def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
         or _by_substitution(trial, mend)
         or _by_unit_factor(trial, mend)
     )
-
-
-def letter(node: Node) -> str:
-    """A symbol without its font, accent, scripts and case."""
-    return re.sub(r"\\(math\w+|hat|tilde|bar|vec|dot|var)|[{}\\]|[_^'].*", "", node.text).lower()
 
 
 def _as_coincidence(trial: Trial, mend: Mend) -> str:
@@ -81,21 +87,14 @@ def _as_coincidence(trial: Trial, mend: Mend) -> str:
         return "a symbol may have the value one"
     if edit.new.kind == "div" and edit.new.args[0] == edit.old:
         return reason
-    if edit.old.kind == "number" and _size(edit.new) > _LARGEST_FOR_A_NUMBER:
+    if edit.old.kind == "number" and size_of(edit.new) > _LARGEST_FOR_A_NUMBER:
         return reason
     if trial.choices.flipped or not all(map(_is_naming, used)):
         return reason
-    if len(used) == 1 and _is_swap(mend) and all(rule.fact.is_sole for rule in used):
+    if len(used) == 1 and is_swap(mend) and all(rule.fact.is_sole for rule in used):
         return ""
     is_sure = len(used) <= _MOST_DEFINITIONS and all(rule.fact.is_near for rule in used)
     return "" if is_sure else reason
-
-
-def _changes_unknowns(mend: Mend) -> bool:
-    if _is_swap(mend):
-        return {mend.edit.old.kind, mend.edit.new.kind} != {"atom"}
-    factors = _changed_factors(mend) if mend.edit.kind == "factor" else ()
-    return any(_may_be_one(factor) or has(factor, *UNKNOWN) for factor in factors)
 
 
 def _as_equation(trial: Trial, mend: Mend) -> str:
@@ -116,7 +115,7 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
         return "an earlier definition may not apply here"
     if len(used) > 1 and not all(rule.fact.is_sole or rule.fact.is_firm for rule in used):
         return "its symbols have had several meanings"
-    if sum(map(_size, trial.sides)) < 3:
+    if sum(map(size_of, trial.sides)) < 3:
         return "it may be a naming"
     if ZERO in trial.sides and (step.entry.step == 1 or mend.edit.kind != "sign"):
         return "it may be an equation"
@@ -128,7 +127,7 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
     else:
         least = _SMALLEST_EQUATION if is_first else _SMALLEST_STEP * is_doubted
     trees = (*trial.sides, *(rule.right for rule in used if rule.is_definition))
-    return "it may be an equation" if sum(map(_size, trees)) < least else ""
+    return "it may be an equation" if sum(map(size_of, trees)) < least else ""
 
 
 def _by_words(trial: Trial, mend: Mend) -> str:
@@ -161,11 +160,11 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         return "a letter or a number may be the size of a matrix"
     if not trial.model.matrices:
         return ""
-    if _is_exchange(mend):
+    if is_exchange(mend):
         return "the two may commute"
     if Cue.SPECIAL in trial.step.cues and edit.kind not in ("sign", "number"):
         return "its matrices may be of a special kind"
-    changed = _changed_factors(mend)
+    changed = changed_factors(mend)
     if _means(edit.whole) != _means(trial.sides[mend.side]) and not _is_kept(_means, mend):
         return "an expectation of matrices is not known to be linear"
     if edit.kind not in ("exponent", "factor"):
@@ -180,8 +179,11 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         for a, b in pairwise(node.args)
         if (not changed or {a, b} & changed) and involves_arrays([a], symbols) and is_capital(a)
     )
-    is_raised = any(n.kind == "pow" and involves_arrays([n], symbols) for n in changed)
-    if is_repeated or (is_raised and edit.kind == "exponent" and not _is_kept(_inverses, mend)):
+    is_raised = any(
+        n.kind == "pow" and (involves_arrays([n], symbols) or any(map(is_capital, walk(n.args[0]))))
+        for n in changed
+    )
+    if is_repeated or (is_raised and edit.kind == "exponent" and not _is_kept(_powers, mend)):
         return "a matrix may be idempotent, or its own inverse"
     return ""
 
@@ -197,14 +199,14 @@ def _by_expectation(trial: Trial, mend: Mend) -> str:
 def _by_property(trial: Trial, mend: Mend) -> str:
     """As f(-x) = f(x) and Cov(X, Y) = Cov(Y, X) are properties of their functions."""
     edit = mend.edit
-    if _is_swap(mend) and edit.old.kind != "atom":
+    if is_swap(mend) and edit.old.kind != "atom":
         return ""
     if Counter(_applications(edit.whole)) == Counter(_applications(trial.sides[mend.side])):
         return ""
-    if edit.kind == "factor" and any(has(f, "call", "opaque") for f in _changed_factors(mend)):
+    if edit.kind == "factor" and any(has(f, "call", "opaque") for f in changed_factors(mend)):
         return ""
     reason = "it may use a property of an unknown function"
-    if _is_idle(mend.sides, commutes=True) or _is_exchange(mend):
+    if is_idle(mend.sides, commutes=True) or is_exchange(mend):
         return reason
     if (
         edit.kind == "sign"
@@ -212,17 +214,17 @@ def _by_property(trial: Trial, mend: Mend) -> str:
         and _is_argument(edit.old, trial.sides[mend.side])
     ):
         return reason
-    if _is_square_for_itself(mend):
+    if is_square_for_itself(mend):
         return "a variable may take only the values 0 and 1"
-    is_alike = _is_swap(mend) and is_capital(edit.old) and is_capital(edit.new)
+    is_alike = is_swap(mend) and is_capital(edit.old) and is_capital(edit.new)
     return reason if is_alike else ""
 
 
 def _by_substitution(trial: Trial, mend: Mend) -> str:
     old, new = mend.edit.old, mend.edit.new
-    if _is_exchange(mend):
+    if is_exchange(mend):
         return "its symbols may be interchangeable" * bool(trial.unshared)
-    if not _is_swap(mend):
+    if not is_swap(mend):
         return ""
     reason = "the two may be equal"
     if old.kind != "atom" or new.kind != "atom":
@@ -233,26 +235,22 @@ def _by_substitution(trial: Trial, mend: Mend) -> str:
     if all(count[old] and count[new] for count in counts):
         return ""
     is_renamed = any(counts[0][each] + counts[1][each] == 1 for each in (old, new))
-    is_fresh = counts[mend.side][old] == 1 and not counts[1 - mend.side][old] and mend.side
-    is_fresh = is_fresh or (not mend.side and counts[1][new] == 1 and not counts[0][new])
+    later = old if mend.side else new
+    is_fresh = counts[1][later] == 1 and not counts[0][later]
     if is_fresh or (is_renamed and letter(old) == letter(new)):
         return reason
-    is_plain = _is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
+    is_plain = is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
     return reason if is_plain else ""
 
 
 def _by_unit_factor(trial: Trial, mend: Mend) -> str:
     if mend.edit.kind != "factor":
         return ""
-    changed = _changed_factors(mend)
+    changed = changed_factors(mend)
     reason = "that factor may be one"
-    if any(map(_may_be_one, changed)):
+    if any(map(may_be_one, changed)):
         return reason
-    if any(
-        node.args[0].text == r"\delta"
-        for node in _applications(trial.sides[0])
-        if node.kind == "call"
-    ):
+    if any(n.kind == "call" and n.args[0].text == r"\delta" for n in walk(trial.sides[0])):
         return "δ may be Dirac's"
     if not trial.unshared:
         return ""
@@ -260,24 +258,8 @@ def _by_unit_factor(trial: Trial, mend: Mend) -> str:
         return reason
     if not any(right.free_symbols for _, right in trial.pairs) and not trial.model.matrices:
         return "values are being put in"
-    is_plain = _is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
+    is_plain = is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
     return reason if is_plain else ""
-
-
-def _is_idle(sides: tuple[Node, ...], *, commutes: bool = False) -> bool:
-    """Whether the mended step would say nothing, so that the edit is all that the step does."""
-    left, right = (_sorted(side, commutes) for side in sides)
-    return left == right
-
-
-def _sorted(node: Node, commutes: bool) -> Node:
-    parts = [_sorted(part, commutes) for part in node.args]
-    if node.kind in ("add", "mul"):
-        neutral = ZERO if node.kind == "add" else ONE
-        parts = [p for part in parts for p in (part.args if part.kind == node.kind else (part,))]
-        parts = [part for part in parts if part != neutral] or [neutral]
-        return joined(node.kind, sorted(parts) if commutes else parts)
-    return node.with_args(*parts)
 
 
 def _occurrences(side: Node, trial: Trial) -> Counter[Node]:
@@ -286,32 +268,10 @@ def _occurrences(side: Node, trial: Trial) -> Counter[Node]:
     return Counter(node for tree in (side, *(rule.right for rule in used)) for node in walk(tree))
 
 
-def _size(node: Node) -> int:
-    is_leaf = node.kind in ("atom", "number", "constant", "call", "opaque")
-    return 1 if is_leaf else sum(map(_size, node.args))
-
-
-def _is_swap(mend: Mend) -> bool:
-    return mend.edit.kind == "symbol" and not _is_exchange(mend)
-
-
-def _is_exchange(mend: Mend) -> bool:
-    """Whether two symbols change places throughout a side."""
-    old, new = mend.edit.old, mend.edit.new
-    is_within = old.kind != "atom" and old[:2] == new[:2] and new == mend.edit.whole
-    return mend.edit.kind == "symbol" and (old.kind not in NAMED or is_within)
-
-
 def _is_naming(rule: Rule) -> bool:
     left = rule.left
     is_mean = left.kind == "expectation" and not has(left.args[1], "add", "call", "opaque")
     return rule.is_definition or is_mean
-
-
-def _is_square_for_itself(mend: Mend) -> bool:
-    one, other = sorted((mend.edit.old, mend.edit.new), key=_size)
-    squares = (make("mul", one, one), make("pow", one, Node("number", "2")))
-    return one.kind == "atom" and is_capital(one) and other in squares
 
 
 def _is_argument(part: Node, tree: Node) -> bool:
@@ -352,7 +312,7 @@ def _means(tree: Node) -> list[Node]:
     return [node for node in walk(tree) if node.kind == "expectation"]
 
 
-def _inverses(tree: Node) -> list[Node]:
+def _powers(tree: Node) -> list[Node]:
     return [node for node in walk(tree) if node.kind == "pow"]
 
 
@@ -362,19 +322,3 @@ def _applications(tree: Node) -> list[Node]:
 
 def _terms(node: Node) -> list[Node]:
     return [t for part in node.args for t in _terms(part)] if node.kind == "add" else [node]
-
-
-def _changed_factors(mend: Mend) -> set[Node]:
-    old, new = Counter(_factors(mend.edit.old)), Counter(_factors(mend.edit.new))
-    return set((old - new) + (new - old))
-
-
-def _factors(node: Node) -> list[Node]:
-    is_product = node.kind in ("mul", "div")
-    return [factor for part in node.args for factor in _factors(part)] if is_product else [node]
-
-
-def _may_be_one(factor: Node) -> bool:
-    """As a total probability is, or a sum of shares such as p + q."""
-    is_shares = factor.kind == "add" and not has(factor, "number", "neg")
-    return is_shares or factor.kind in ("sum", "integral")
