@@ -53,6 +53,18 @@ def test_a_verdict_shows_what_it_rests_on(steps_of):
     assert {"a > 0", "b > 0"} <= set(step.provided)
 
 
+def test_a_superscript_read_as_a_label_is_said_to_be_one(steps_of):
+    step = last(steps_of, "With the wages $w^h$ and $w^c$, $$ y = w^h + w^h = 2 w^h $$")
+    assert step.provided == ("the superscript of w^h is a label",)
+    assert "label" not in str(last(steps_of, "$$ y = w^n + w^n = 2 w^n $$").provided)
+
+
+def test_an_edit_that_is_no_slip_is_shown_with_the_reason(steps_of):
+    step = last(steps_of, "$$ y = g(x) + g(-x) = 2 g(x) $$")
+    assert (step.verdict, step.repair) == ("undecided", None)
+    assert "(on the left, change the sign of -x), but it may use a property" in step.evidence
+
+
 def test_small_sizes_confirm_and_do_not_prove(steps_of):
     assert last(steps_of, r"$$ \sum_{k=1}^n k = n(n+1)/2 $$").verdict == "confirmed"
     assert last(steps_of, r"$$ M = (AB)^\top = B^\top A^\top $$").verdict == "confirmed"

@@ -13,9 +13,9 @@ from kenzan.reading._meaning import meant
 from kenzan.reading._mends import Mend
 from kenzan.reading._model import COMPARISONS
 from kenzan.reading._premises import Rule
-from kenzan.reading._printer import latex, relation_latex
+from kenzan.reading._printer import latex, plain, relation_latex
 from kenzan.reading._results import CheckedStep, Repair, StepVerdict
-from kenzan.reading._tree import Node
+from kenzan.reading._tree import Node, walk
 from kenzan.reading._trials import REFUSALS, Trial
 from kenzan.verdicts import Judgement, Verdict
 
@@ -63,6 +63,9 @@ def decided(
     notes += ["its square matrices are symmetric"] * (
         trial.setting.arrays == "symmetric" and verdict is not StepVerdict.REFUTED
     )
+    atoms = (node for side in trial.sides for node in walk(side) if node.kind == "atom")
+    labelled = dict.fromkeys(plain(latex(atom)) for atom in atoms if "^{#}" in atom.text)
+    notes += [f"the superscript of {name} is a label" for name in labelled]
     integers = sorted(s.name for s in trial.screen.symbols if s.is_integer)
     provided = [*map(str, assumed), *notes, *(f"{name} is a whole number" for name in integers)]
     return replace(
