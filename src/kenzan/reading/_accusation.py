@@ -11,10 +11,11 @@ from sympy import Add, Expr, Symbol
 
 from kenzan.reading._changes import letter
 from kenzan.reading._cues import Cue
+from kenzan.reading._meaning import EITHER_SIGN
 from kenzan.reading._premises import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
-from kenzan.reading._tree import NAMED, ONE, OPERATIONS, Node, has, make, walk
+from kenzan.reading._tree import EMPTY, NAMED, ONE, OPERATIONS, Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
 
 _SUMMING_TO = {
@@ -38,14 +39,16 @@ def is_arithmetic(trial: Trial) -> bool:
     """Whether it is between numbers, with any that stand for symbols recent and unrivalled."""
     if trial.screen.symbols or trial.model.matrices or trial.model.has_stand_ins:
         return False
-    if trial.model.lengths:
+    if trial.model.lengths or trial.model.has_unseen_dependence:
         return False
     if trial.model.used:
         is_sure = all(
             r.fact.is_sole and r.fact.is_near and r.is_definition for r in trial.model.used
         )
         entry = trial.step.entry
-        is_solved = entry.step == 1 and any(r.fact.line >= entry.line for r in trial.model.used)
+        is_solved = entry.step == 1 and any(  # it may give a symbol a new value
+            r.fact.line >= entry.line or not has(r.right, *NAMED) for r in trial.model.used
+        )
         return is_sure and not is_solved and Cue.EQUATION not in trial.step.cues
     is_bare = all(side.kind == "number" for side in trial.sides) and trial.step.entry.step == 1
     left = trial.sides[0]
@@ -124,6 +127,7 @@ def is_self_contained(trial: Trial, rules: list[Rule]) -> bool:
     if (
         step.relation != "="
         or model.has_stand_ins
+        or model.has_unseen_dependence
         or trial.setting.arrays
         or Cue.BALANCE in step.cues
     ):
@@ -175,6 +179,14 @@ def holds_if_normalised(trial: Trial) -> bool:
         for change in changes
         if len(symbols) > 2 or trial.unshared or len(families) == 1 or {"p", "q"} == set(families)
     )
+
+
+def makes_a_choice(sides: tuple[Node, ...]) -> bool:
+    """Whether one side takes one sign of a ±, or one value of a symbol free on the other."""
+    left, right = (set(walk(side)) for side in sides)
+    fixed = {node.args[1] for node in right - left if node.kind == "at" and node.args[3] == EMPTY}
+    is_bound = any(node.kind in ("at", "limit", "derivative") for node in left)
+    return (EITHER_SIGN in left) != (EITHER_SIGN in right) or (bool(fixed & left) and not is_bound)
 
 
 def has_order_term(sides: tuple[Node, ...]) -> bool:

@@ -12,7 +12,7 @@ from kenzan.reading._premises import Rule
 from kenzan.reading._results import CheckedStep, StepVerdict
 from kenzan.reading._rules import names
 from kenzan.reading._shapes import is_identity
-from kenzan.reading._slips import IDLE, NORMALISED, excuse
+from kenzan.reading._slips import CHANCE, IDLE, NORMALISED, excuse
 from kenzan.reading._step import Step
 from kenzan.reading._tree import UNKNOWN, ZERO, Node, has
 from kenzan.reading._trials import Trial
@@ -85,7 +85,7 @@ class Failures:
                     if accused.verdict is StepVerdict.REFUTED:
                         return
                     break
-                if reason != IDLE:
+                if reason not in (IDLE, CHANCE):
                     edit = repair_of(trial, mend).description
                     note = f"one edit makes it an identity ({edit}), but {reason}"
                     yield replace(unexplained, evidence=f"{unexplained.evidence}; {note}")
@@ -117,6 +117,8 @@ class Failures:
             return "the text does not present it as true"
         if Cue.APPROXIMATE in step.cues and any(map(accusation.is_close, nearest)):
             return "the text presents it as an approximation"
+        if accusation.makes_a_choice(first.sides):
+            return "it may choose one sign, or one value of a symbol"
         if accusation.has_order_term(first.sides):
             return "it has an order term"
         if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):

@@ -42,6 +42,8 @@ class Calculus(ABC):
         """What was taken for granted to give a value."""
         self.has_stand_ins = False
         """Whether a weighted sum of two points stands in for some integral or sum."""
+        self.has_unseen_dependence = False
+        """Whether a derivative is zero only since a definition does not show its variable."""
         self._terms = 0
 
     @abstractmethod
@@ -220,6 +222,7 @@ class Calculus(ABC):
             return self.unknowns.substituted(self.unknowns.derivative(inner, x), x, here)
         is_defined = body.kind == "atom" and inner != self.symbol(body, bound)
         if not inner.free_symbols or is_defined or (others and body.kind != "atom"):
+            self.has_unseen_dependence |= bool(inner.free_symbols)
             return sympy.S.Zero
         # As in dy/dx, the dependence is there but is not shown.
         return self.unknowns.term("∂(#)/∂#", inner, here)

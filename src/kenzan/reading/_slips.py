@@ -4,8 +4,9 @@ A step that one edit turns into an identity is a slip or the use of something th
 not seen, such as E[X] = μ. Each function here knows one family of such things.
 """
 
+import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from kenzan.reading._changes import (
@@ -24,7 +25,7 @@ from kenzan.reading._mends import Mend, open_ended
 from kenzan.reading._premises import Rule
 from kenzan.reading._rules import bearing, is_special_case, letters_of
 from kenzan.reading._shapes import involves_arrays
-from kenzan.reading._symbols import is_capital
+from kenzan.reading._symbols import Symbols, is_capital, is_head
 from kenzan.reading._tree import (
     NAMED,
     ONE,
@@ -39,6 +40,7 @@ from kenzan.reading._tree import (
 from kenzan.reading._trials import Trial
 
 IDLE = "that change is all that the step does"
+CHANCE = "that may be by chance"
 NORMALISED = "it holds if some of its symbols sum to one, or to zero"
 _MOST_DEFINITIONS = 2
 _LARGEST_FOR_A_NUMBER = 5
@@ -78,7 +80,7 @@ def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
 def _as_coincidence(trial: Trial, mend: Mend) -> str:
     """Symbols and factors can be changed in so many ways that one may fit by chance."""
     edit, used = mend.edit, trial.model.used
-    reason = "that may be by chance"
+    reason = CHANCE
     if trial.choices.is_remote and edit.kind != "bracket":
         return reason
     if edit.kind not in ("symbol", "factor"):
@@ -89,12 +91,15 @@ def _as_coincidence(trial: Trial, mend: Mend) -> str:
         return reason
     if edit.old.kind == "number" and size_of(edit.new) > _LARGEST_FOR_A_NUMBER:
         return reason
-    if trial.choices.flipped or not all(map(_is_naming, used)):
+    if not all(map(_is_naming, used)):
         return reason
-    if len(used) == 1 and is_swap(mend) and all(rule.fact.is_sole for rule in used):
-        return ""
     is_sure = len(used) <= _MOST_DEFINITIONS and all(rule.fact.is_near for rule in used)
-    return "" if is_sure else reason
+    is_plain = not changes_unknowns(mend)
+    return (
+        ""
+        if (is_plain and is_swap(mend)) or (is_sure and (is_plain or not trial.choices.flipped))
+        else reason
+    )
 
 
 def _as_equation(trial: Trial, mend: Mend) -> str:
@@ -113,7 +118,12 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
         return "an earlier special case may not apply here"
     if any(rule.left in trial.sides and not rule.fact.is_near for rule in used):
         return "an earlier definition may not apply here"
-    if len(used) > 1 and not all(rule.fact.is_sole or rule.fact.is_firm for rule in used):
+    is_rivalled = not all(rule.fact.is_sole or rule.fact.is_firm for rule in used)
+    if (
+        len(used) > 1
+        and is_rivalled
+        and (mend.edit.kind == "factor" or len(used) > _MOST_DEFINITIONS)
+    ):
         return "its symbols have had several meanings"
     if sum(map(size_of, trial.sides)) < 3:
         return "it may be a naming"
@@ -169,7 +179,11 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         return "an expectation of matrices is not known to be linear"
     if edit.kind not in ("exponent", "factor"):
         return ""
-    if edit.kind == "factor" and trial.model.used and involves_arrays(changed, symbols):
+    if (
+        edit.kind == "factor"
+        and trial.model.used
+        and any(_may_be_array(n, symbols) for n in changed)
+    ):
         return "that matrix may leave the rest unchanged"
     is_repeated = edit.kind == "factor" and any(
         a in (b, make("transposed", b)) or b == make("transposed", a)
@@ -179,10 +193,7 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         for a, b in pairwise(node.args)
         if (not changed or {a, b} & changed) and involves_arrays([a], symbols) and is_capital(a)
     )
-    is_raised = any(
-        n.kind == "pow" and (involves_arrays([n], symbols) or any(map(is_capital, walk(n.args[0]))))
-        for n in changed
-    )
+    is_raised = any(n.kind == "pow" and _may_be_array(n.args[0], symbols) for n in changed)
     if is_repeated or (is_raised and edit.kind == "exponent" and not _is_kept(_powers, mend)):
         return "a matrix may be idempotent, or its own inverse"
     return ""
@@ -231,6 +242,8 @@ def _by_substitution(trial: Trial, mend: Mend) -> str:
         return reason
     if letter(old) == letter(new) and "bar" in old.text + new.text:
         return reason  # within a sum, the data and their mean are often interchangeable
+    if re.search(r"\\(cdot|bullet)", old.text + new.text):
+        return reason  # a total, which may have another name
     counts = [_occurrences(side, trial) for side in trial.sides]
     if all(count[old] and count[new] for count in counts):
         return ""
@@ -252,6 +265,8 @@ def _by_unit_factor(trial: Trial, mend: Mend) -> str:
         return reason
     if any(n.kind == "call" and n.args[0].text == r"\delta" for n in walk(trial.sides[0])):
         return "δ may be Dirac's"
+    if not changed.isdisjoint(_bracketed_numbers(trial.step.sides[0])):
+        return "that number may be the argument of a function"
     if not trial.unshared:
         return ""
     if any(has(factor, *UNKNOWN) for factor in changed):
@@ -272,6 +287,19 @@ def _is_naming(rule: Rule) -> bool:
     left = rule.left
     is_mean = left.kind == "expectation" and not has(left.args[1], "add", "call", "opaque")
     return rule.is_definition or is_mean
+
+
+def _may_be_array(tree: Node, symbols: Symbols) -> bool:
+    atoms = (node for node in walk(tree) if node.kind == "atom")
+    return involves_arrays([tree], symbols) or any(map(is_capital, atoms))
+
+
+def _bracketed_numbers(written: Node) -> Iterator[Node]:
+    """Those that follow a symbol, as in P(0.1)."""
+    products = (node for node in walk(written) if node.kind == "factors")
+    for head, group in (pair for node in products for pair in pairwise(node.args)):
+        if is_head(head) and group.kind == "group" and group.args[0].kind == "number":
+            yield group.args[0]
 
 
 def _is_argument(part: Node, tree: Node) -> bool:
@@ -298,8 +326,11 @@ def _may_be_size(trial: Trial, mend: Mend) -> bool:
     """The model has chosen the sizes, and may have taken a matrix for a number."""
     old, new = (Counter(walk(tree)) for tree in (mend.edit.old, mend.edit.new))
     changed = (old - new) + (new - old)
-    if mend.edit.kind == "number" and trial.model.lengths:
+    if trial.model.lengths and any(node.kind == "number" for node in changed):
         return True
+    barred = (node.args[0] for side in trial.sides for node in walk(side) if node.kind == "abs")
+    if not set(changed).isdisjoint(barred):
+        return True  # the size of a set
     letters = {node.text for node in changed} | {symbol.name for symbol in trial.unshared}
     return not letters.isdisjoint("nmpkdvNT")
 

@@ -172,7 +172,7 @@ class Trial:
                 is_near = abs(pair[other] - pair[side]) < abs(pair[side]) / 1000
                 if is_inexact or len(literal) >= 3 or is_near is sympy.true:
                     loose.add(literal)
-            elif literal is not None and is_inexact and len(literal) >= 4:
+            elif literal and len(literal) >= 4 and (is_inexact or literal[3:].endswith("00")):
                 loose.add(literal)
         given = (_literal(rule.right) or "" for rule in self.model.used)
         loose |= {
