@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import sympy
 from sympy import Add, Expr, Symbol
@@ -15,8 +16,10 @@ from kenzan.reading._meaning import EITHER_SIGN
 from kenzan.reading._premises import Rule
 from kenzan.reading._rules import is_special_case, names
 from kenzan.reading._screen import Look, Screen
+from kenzan.reading._symbols import is_head
 from kenzan.reading._tree import EMPTY, NAMED, ONE, OPERATIONS, Node, has, make, walk
 from kenzan.reading._trials import REFUSALS, Trial
+from kenzan.reading._unknowns import UnsupportedError
 
 _SUMMING_TO = {
     1: {*"pqswx", "pi", "omega", "alpha", "theta", "lambda", "phi"},
@@ -187,6 +190,24 @@ def makes_a_choice(sides: tuple[Node, ...]) -> bool:
     fixed = {node.args[1] for node in right - left if node.kind == "at" and node.args[3] == EMPTY}
     is_bound = any(node.kind in ("at", "limit", "derivative") for node in left)
     return (EITHER_SIGN in left) != (EITHER_SIGN in right) or (bool(fixed & left) and not is_bound)
+
+
+def holds_without_an_argument(trial: Trial) -> bool:
+    """Whether P(0.1) may be what the other side calls P, and no product."""
+    left, right = trial.sides
+    products = (node for node in walk(trial.step.sides[0]) if node.kind == "factors")
+    numbers = {
+        group.args[0]
+        for node in products
+        for head, group in pairwise(node.args)
+        if is_head(head) and group.kind == "group" and group.args[0].kind == "number"
+    }
+    for number in numbers & set(walk(left)) if not trial.unshared else ():
+        with suppress(UnsupportedError):
+            bare = replace(trial, sides=(left, make("mul", number, right)))
+            if bare.screen.look is Look.AGREES or bare.is_rounded:
+                return True
+    return False
 
 
 def has_order_term(sides: tuple[Node, ...]) -> bool:

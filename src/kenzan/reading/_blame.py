@@ -119,6 +119,8 @@ class Failures:
             return "the text presents it as an approximation"
         if accusation.makes_a_choice(first.sides):
             return "it may choose one sign, or one value of a symbol"
+        if accusation.holds_without_an_argument(first):
+            return "a number in brackets may be the argument of a function"
         if accusation.has_order_term(first.sides):
             return "it has an order term"
         if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):

@@ -6,7 +6,7 @@ not seen, such as E[X] = μ. Each function here knows one family of such things.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
 
 from kenzan.reading._changes import (
@@ -25,7 +25,7 @@ from kenzan.reading._mends import Mend, open_ended
 from kenzan.reading._premises import Rule
 from kenzan.reading._rules import bearing, is_special_case, letters_of
 from kenzan.reading._shapes import involves_arrays
-from kenzan.reading._symbols import Symbols, is_capital, is_head
+from kenzan.reading._symbols import Symbols, is_capital
 from kenzan.reading._tree import (
     NAMED,
     ONE,
@@ -265,8 +265,6 @@ def _by_unit_factor(trial: Trial, mend: Mend) -> str:
         return reason
     if any(n.kind == "call" and n.args[0].text == r"\delta" for n in walk(trial.sides[0])):
         return "δ may be Dirac's"
-    if not changed.isdisjoint(_bracketed_numbers(trial.step.sides[0])):
-        return "that number may be the argument of a function"
     if not trial.unshared:
         return ""
     if any(has(factor, *UNKNOWN) for factor in changed):
@@ -292,14 +290,6 @@ def _is_naming(rule: Rule) -> bool:
 def _may_be_array(tree: Node, symbols: Symbols) -> bool:
     atoms = (node for node in walk(tree) if node.kind == "atom")
     return involves_arrays([tree], symbols) or any(map(is_capital, atoms))
-
-
-def _bracketed_numbers(written: Node) -> Iterator[Node]:
-    """Those that follow a symbol, as in P(0.1)."""
-    products = (node for node in walk(written) if node.kind == "factors")
-    for head, group in (pair for node in products for pair in pairwise(node.args)):
-        if is_head(head) and group.kind == "group" and group.args[0].kind == "number":
-            yield group.args[0]
 
 
 def _is_argument(part: Node, tree: Node) -> bool:
