@@ -234,3 +234,20 @@ def test_comments_in_latex(steps_of, read):
     verdicts = [step.verdict for step in steps_of({"a.tex": text})]
     assert verdicts == ["undecided", "refuted", "undecided"]
     assert "a.tex:1: `kenzan: asume`" in read({"a.tex": "% kenzan: asume x>0\n$x$"}).problems[0]
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        *(r"\bf a + #", r"\mathrm{a + #}", r"\text{a $#$}", r"\overset{#}{a + b}", r"\hat{a + #}"),
+        *(r"\underbrace{a + #}_b", r"\underset{b}{a + #}", "f(a + #)", "a_{b + #}", "a^{b #}"),
+        *(r"E[a #]^2", r"\log (a + #)^2", r"\sum_i a + #", r"\int (#) dx", r"\left| a + # \right|"),
+        *(r"\frac{d}{dx} (#)", r"{a #}^2", r"(a + #)'", r"[#]_a^b", r"P(a \mid #)", "a_{(#)}"),
+    ],
+)
+def test_reading_does_not_double_with_each_level_of_nesting(read, wrapper):
+    """Work that doubled would never end."""
+    tex = "x"
+    for _ in range(36):
+        tex = wrapper.replace("#", tex)
+    assert read({"a.md": f"$$ y = {tex} = 1 $$"}).planned

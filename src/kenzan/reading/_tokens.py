@@ -301,7 +301,8 @@ class _Cleaner:
             self._out.append(rf"\text{{{' '.join(plain.split()).rstrip(chr(92))}}}")
 
     def _styled(self, font: str, raw: list[str]) -> None:
-        inner = [token for token in self._inner(raw) if token not in ("{", "}")]
+        cleaned = self._inner(raw)
+        inner = [token for token in cleaned if token not in ("{", "}")]
         if inner and all(len(token) == 1 and token.isalnum() for token in inner):
             word = "".join(inner)
             if word.isdigit() and not (word == "1" and font in words.FONTS):
@@ -315,9 +316,9 @@ class _Cleaner:
             else:
                 self._out.append(word if font == r"\mathit" and not word[1:] else _upright(word))
         elif font in words.FONTS:
-            self._out += ["{", *(_in_font(font, token) for token in self._inner(raw)), "}"]
+            self._out += ["{", *(_in_font(font, token) for token in cleaned), "}"]
         else:
-            self._out += ["{", *self._inner(raw), "}"]
+            self._out += ["{", *cleaned, "}"]
 
     def _stacked(self, command: str) -> None:
         note, raw = self._argument(), self._argument()
