@@ -1,9 +1,8 @@
-"""The documents that `kenzan check` is measured on, and the third of them that is set aside.
+"""The documents that `kenzan check` is developed on, and those that are kept for measuring it.
 
-    python evaluation/corpus.py {development,aside} CLONE...
+    python evaluation/corpus.py {development,aside,unseen} CLONE...
 
-prints their paths. Each CLONE is a folder named as its repository is, at the commit that
-docs/check.md gives.
+prints their paths. Each CLONE is a folder named as below, at the commit that docs/check.md gives.
 """
 
 import hashlib
@@ -32,6 +31,15 @@ REPOSITORIES = {
     "lecture-python-intro": ["lectures/*.md"],
     "lecture-python.myst": ["lectures/*.md"],
 }
+# No file of these is used in development.
+UNSEEN = {
+    "math1710": ["sections/*.Rmd", "problems/questions/*.Rmd"],
+    "math2750": ["sections/*.Rmd", "problems/*.Rmd"],
+    "stat88": ["content/**/*.ipynb"],
+    "stappit": ["solutions/*.ipynb"],
+    "d2l-en": ["chapter_appendix-math*/*.md", "chapter_optimization/*.md", "chapter_linear*/*.md"],
+    "CLRS": ["docs/Chap0*/**/*.md"],
+}
 MAIN_DOCUMENTS = {
     "SolvingMicroDSOPs": "SolvingMicroDSOPs.tex",
     "queueing_book": "tex_files/queueing_book.tex",
@@ -49,9 +57,9 @@ def documents(part: str, clones: list[Path]) -> list[tuple[Path, str]]:
     return [
         (clone, file)
         for clone in clones
-        for pattern in REPOSITORIES[clone.name]
+        for pattern in (UNSEEN if part == "unseen" else REPOSITORIES)[clone.name]
         for file in sorted(path.relative_to(clone).as_posix() for path in clone.glob(pattern))
-        if is_aside(clone.name, file) == (part == "aside")
+        if part == "unseen" or is_aside(clone.name, file) == (part == "aside")
     ]
 
 

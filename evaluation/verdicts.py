@@ -1,6 +1,6 @@
 """The verdicts of `kenzan check` on one part of the corpus, with and without planted errors.
 
-    python evaluation/verdicts.py {development,aside} CLONE...
+    python evaluation/verdicts.py {development,aside,unseen} CLONE...
 
 labels.csv says of each refutation whether the document is really wrong there. A model made those
 labels, by reading the document. A refutation with no label is printed, and counts as false.

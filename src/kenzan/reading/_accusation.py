@@ -44,20 +44,21 @@ def is_arithmetic(trial: Trial) -> bool:
         return False
     if trial.model.lengths or trial.model.has_unseen_dependence:
         return False
-    if trial.model.used:
-        is_sure = all(
-            r.fact.is_sole and r.fact.is_near and r.is_definition for r in trial.model.used
+    if used := trial.model.used:
+        is_sure = all(r.fact.is_sole and r.fact.is_near and r.is_definition for r in used)
+        is_alias = any(
+            r.right.kind == "atom" or (r.left.kind == "call" and is_special_case(r)) for r in used
         )
-        entry = trial.step.entry
-        is_solved = entry.step == 1 and any(  # it may give a symbol a new value
-            r.fact.line >= entry.line or not has(r.right, *NAMED) for r in trial.model.used
+        # A first step may be an equation for a symbol, or give it a new value.
+        is_solved = trial.step.entry.step == 1 and any(
+            r.fact.line >= trial.step.entry.line or not has(r.right, *NAMED) for r in used
         )
-        return is_sure and not is_solved and Cue.EQUATION not in trial.step.cues
+        return is_sure and not is_alias and not is_solved and Cue.EQUATION not in trial.step.cues
     is_bare = all(side.kind == "number" for side in trial.sides) and trial.step.entry.step == 1
     left = trial.sides[0]
     is_range = left.kind == "add" and [part.kind for part in left.args] == ["number", "neg"]
     is_range = (
-        is_range and trial.step.entry.is_inline and trial.pairs[0][0] < 0 <= trial.pairs[0][1]
+        is_range and trial.step.entry.step == 1 and trial.pairs[0][0] < 0 <= trial.pairs[0][1]
     )
     return not is_bare and not is_range
 
@@ -70,6 +71,8 @@ def is_change_of_unit(trial: Trial) -> bool:
     digits = abs(math.log10(abs(float(left / right)) or 1))
     if round(digits) == 0 or abs(digits - round(digits)) > 0.002:
         return False
+    if round(digits) == 2 and all("percent" in (n.text for n in walk(s)) for s in trial.sides):
+        return True  # a rate for each hundred
     is_written = str(10 ** round(digits)) in trial.model.decimals
     return Cue.UNITS in trial.step.cues or (round(digits) % 3 == 0 and not is_written)
 
@@ -113,6 +116,14 @@ def holds_for_an_indicator(trial: Trial) -> bool:
         all(_holds_with(trial, dict.fromkeys(symbols, sympy.Integer(value))) for value in (0, 1))
         for symbols in filter(None, [named, *paired])
     )
+
+
+def holds_for_whole_numbers(trial: Trial) -> bool:
+    """As a step about waves may, whose frequencies m and n go without saying."""
+    counts = sorted((s for s in trial.screen.symbols if s.name in tuple("mnkjl")), key=str)
+    is_wave = any(n.text in ("sin", "cos") for side in trial.sides for n in walk(side))
+    change = {symbol: sympy.Integer(3 + 4 * place) for place, symbol in enumerate(counts)}
+    return is_wave and bool(counts) and _holds_with(trial, change)
 
 
 def _holds_with(trial: Trial, change: Mapping[Symbol, Expr]) -> bool:

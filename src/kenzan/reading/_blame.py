@@ -133,6 +133,8 @@ class Failures:
             return "its right side goes on calculating with the value of its left"
         if any(map(accusation.holds_for_an_indicator, nearest)):
             return "it holds if one of its terms is an indicator"
+        if any(map(accusation.holds_for_whole_numbers, nearest)):
+            return "it holds if some of its symbols are whole numbers"
         if any(map(holds_without_a_term, nearest)):
             return "it holds if one of its unknown terms is zero"
         if any(map(accusation.holds_unconditionally, nearest)):

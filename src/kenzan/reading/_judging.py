@@ -129,7 +129,7 @@ class _Judge:
                 self._note_failure(trial, is_likeliest)
 
     def _note_failure(self, trial: Trial, is_likeliest: bool) -> None:
-        if all(_may_accuse(rule, trial) for rule in trial.model.used):
+        if not trial.choices.is_remote and all(_may_accuse(r, trial) for r in trial.model.used):
             is_firm = is_likeliest and not trial.setting.is_formal
             (self._failures.firm if is_firm else self._failures.loose).append(trial)
 

@@ -78,28 +78,18 @@ def excuse(trial: Trial, mend: Mend, *, may_be_normalised: bool) -> str:
 
 
 def _as_coincidence(trial: Trial, mend: Mend) -> str:
-    """Symbols and factors can be changed in so many ways that one may fit by chance."""
+    """Each choice of reading, of relation and of edit is one more chance to fit by accident."""
     edit, used = mend.edit, trial.model.used
-    reason = CHANCE
-    if trial.choices.is_remote and edit.kind != "bracket":
-        return reason
+    if trial.choices.flipped and edit.kind != "bracket":
+        return CHANCE
     if edit.kind not in ("symbol", "factor"):
-        return ""
-    if edit.old == ONE:
-        return "a symbol may have the value one"
-    if edit.new.kind == "div" and edit.new.args[0] == edit.old:
-        return reason
-    if edit.old.kind == "number" and size_of(edit.new) > _LARGEST_FOR_A_NUMBER:
-        return reason
-    if not all(map(_is_naming, used)):
-        return reason
-    is_sure = len(used) <= _MOST_DEFINITIONS and all(rule.fact.is_near for rule in used)
-    is_plain = not changes_unknowns(mend)
-    return (
-        ""
-        if (is_plain and is_swap(mend)) or (is_sure and (is_plain or not trial.choices.flipped))
-        else reason
+        return CHANCE if any(_is_a_value(rule) for rule in used) else ""
+    is_division = edit.new.kind == "div" and edit.new.args[0] == edit.old
+    is_beside_a_number = edit.old.kind == "number" and (
+        edit.old == ONE or trial.unshared or size_of(edit.new) > _LARGEST_FOR_A_NUMBER
     )
+    is_bound = is_swap(mend) and not mend.side and edit.old in _bound(trial.sides[0])
+    return CHANCE if used or is_division or is_beside_a_number or is_bound else ""
 
 
 def _as_equation(trial: Trial, mend: Mend) -> str:
@@ -114,16 +104,10 @@ def _as_equation(trial: Trial, mend: Mend) -> str:
         return "it may be an equation"
     if not all(_is_naming(rule) or (rule.fact.is_near and step.entry.step > 1) for rule in used):
         return "it needs an equation that may not apply here"
-    if any(is_special_case(rule) and not rule.fact.is_near for rule in used):
-        return "an earlier special case may not apply here"
     if any(rule.left in trial.sides and not rule.fact.is_near for rule in used):
         return "an earlier definition may not apply here"
     is_rivalled = not all(rule.fact.is_sole or rule.fact.is_firm for rule in used)
-    if (
-        len(used) > 1
-        and is_rivalled
-        and (mend.edit.kind == "factor" or len(used) > _MOST_DEFINITIONS)
-    ):
+    if len(used) > _MOST_DEFINITIONS and is_rivalled:
         return "its symbols have had several meanings"
     if sum(map(size_of, trial.sides)) < 3:
         return "it may be a naming"
@@ -179,12 +163,6 @@ def _by_matrices(trial: Trial, mend: Mend) -> str:
         return "an expectation of matrices is not known to be linear"
     if edit.kind not in ("exponent", "factor"):
         return ""
-    if (
-        edit.kind == "factor"
-        and trial.model.used
-        and any(_may_be_array(n, symbols) for n in changed)
-    ):
-        return "that matrix may leave the rest unchanged"
     is_repeated = edit.kind == "factor" and any(
         a in (b, make("transposed", b)) or b == make("transposed", a)
         for tree in (*trial.sides, edit.whole)
@@ -204,7 +182,10 @@ def _by_expectation(trial: Trial, mend: Mend) -> str:
         return "a derivative may be zero"
     if _means(mend.edit.whole) == _means(trial.sides[mend.side]):
         return ""
-    return "" if all(map(_means, trial.sides)) else "an expectation may have been evaluated"
+    if mend.edit.kind == "bracket":
+        return "a constant may leave an expectation"
+    is_evaluated = not all(map(_means, trial.sides)) or (is_swap(mend) and not mend.side)
+    return "an expectation may have been evaluated" if is_evaluated else ""
 
 
 def _by_property(trial: Trial, mend: Mend) -> str:
@@ -269,6 +250,8 @@ def _by_unit_factor(trial: Trial, mend: Mend) -> str:
         return ""
     if any(has(factor, *UNKNOWN) for factor in changed):
         return reason
+    if any(right.free_symbols & trial.unshared for _, right in trial.pairs):
+        return "a new symbol may be a unit"
     if not any(right.free_symbols for _, right in trial.pairs) and not trial.model.matrices:
         return "values are being put in"
     is_plain = is_idle(mend.sides, commutes=True) or Cue.SPECIAL in trial.step.cues
@@ -279,6 +262,15 @@ def _occurrences(side: Node, trial: Trial) -> Counter[Node]:
     """The parts of a side, and of the definitions that it uses."""
     used = bearing(list(trial.model.used), (side,))
     return Counter(node for tree in (side, *(rule.right for rule in used)) for node in walk(tree))
+
+
+def _is_a_value(rule: Rule) -> bool:
+    """As E[X] = 10 and c = 1 are, which belong to one example."""
+    return is_special_case(rule) or not has(rule.right, *NAMED)
+
+
+def _bound(tree: Node) -> list[Node]:
+    return [node.args[0] for node in walk(tree) if node.kind in ("sum", "prod", "integral")]
 
 
 def _is_naming(rule: Rule) -> bool:
