@@ -30,15 +30,23 @@ REPOSITORIES = {
     "ESL_Solution": ["docs/**/*.md"],
     "lecture-python-intro": ["lectures/*.md"],
     "lecture-python.myst": ["lectures/*.md"],
-}
-# No file of these is used in development.
-UNSEEN = {
     "math1710": ["sections/*.Rmd", "problems/questions/*.Rmd"],
     "math2750": ["sections/*.Rmd", "problems/*.Rmd"],
     "stat88": ["content/**/*.ipynb"],
     "stappit": ["solutions/*.ipynb"],
     "d2l-en": ["chapter_appendix-math*/*.md", "chapter_optimization/*.md", "chapter_linear*/*.md"],
     "CLRS": ["docs/Chap0*/**/*.md"],
+}
+# No file of these is used in development.
+UNSEEN = {
+    "math5835": ["lectures/*.qmd", "problems/*.qmd"],
+    "gov2002-book": ["*.qmd"],
+    "book": ["*.Rmd"],
+    "fall-2024": ["reader/*.qmd"],
+    "bayesian_notes": ["*.Rmd"],
+    "continuous_time_mcs": ["lectures/*.md"],
+    "cs228-notes": ["**/index.md"],
+    "fiveMinuteStats": ["analysis/*.Rmd"],
 }
 MAIN_DOCUMENTS = {
     "SolvingMicroDSOPs": "SolvingMicroDSOPs.tex",

@@ -97,6 +97,11 @@ def is_factor_as_rate(trial: Trial) -> bool:
     return rate.screen.look is Look.AGREES or rate.is_rounded
 
 
+def is_order_of_magnitude(trial: Trial) -> bool:
+    right = trial.sides[1]
+    return right.kind == "pow" and right.args[0].text == "10" and is_close(trial)
+
+
 def is_close(trial: Trial) -> bool:
     return not trial.screen.symbols and trial.screen.accepts(trial.pairs, _APPROXIMATELY)
 
@@ -223,7 +228,8 @@ def holds_without_an_argument(trial: Trial) -> bool:
 
 def has_order_term(sides: tuple[Node, ...]) -> bool:
     calls = (node for side in sides for node in walk(side) if node.kind == "call")
-    return any(letter(call.args[0]) == "o" for call in calls)
+    heads = (call.args[0] for call in calls)
+    return any(letter(head) == "o" or head.text in (r"\Theta", r"\Omega") for head in heads)
 
 
 def may_be_complex(sides: tuple[Node, ...]) -> bool:
@@ -234,6 +240,12 @@ def may_be_complex(sides: tuple[Node, ...]) -> bool:
     is_wave = any(node.text.startswith(marks) or node.kind == "abs" for node in nodes)
     bound = {node.args[0] for node in nodes if node.kind in ("sum", "prod")}
     return is_wave and any(unit.intersection(n.args) - bound for n in nodes if n.kind == "mul")
+
+
+def may_be_golden(sides: tuple[Node, ...]) -> bool:
+    nodes = {node for side in sides for node in walk(side)}
+    is_phi = any(node.kind == "atom" and letter(node) == "phi" for node in nodes)
+    return is_phi and Node("function", "sqrt", (Node("number", "5"),)) in nodes
 
 
 def holds_with_units(trial: Trial) -> bool:

@@ -125,10 +125,14 @@ class Failures:
             return "it has an order term"
         if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):
             return "i may be the imaginary unit, or I an identity matrix"
+        if accusation.may_be_golden(first.sides):
+            return "φ may be the golden ratio"
         if accusation.is_change_of_unit(first):
             return "it may change units"
         if accusation.is_factor_as_rate(first):
             return "it writes a factor as its rate"
+        if accusation.is_order_of_magnitude(first):
+            return "it gives an order of magnitude"
         if accusation.is_running_total(first):
             return "its right side goes on calculating with the value of its left"
         if any(map(accusation.holds_for_an_indicator, nearest)):

@@ -1,5 +1,6 @@
 """The ways in which a formula could be meant."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations, islice
@@ -42,12 +43,18 @@ def readings(read: Callable[[Choices], T]) -> Iterator[tuple[Choices, T]]:
     questions = sorted(first.asked, key=lambda question: question.is_remote)
     near = [question for question in questions if not question.is_remote]
     pairs = islice(combinations(near, 2), _MOST_READINGS)
-    for flipped in [*combinations(questions, 1), near, *pairs, questions][: 3 * _MOST_READINGS]:
-        choices = Choices(frozenset(flipped))
+    waiting = deque([*combinations(questions, 1), near, *pairs, questions])
+    for _ in range(3 * _MOST_READINGS):
+        if not waiting:
+            break
+        choices = Choices(frozenset(waiting.popleft()))
         try:
             result = read(choices)
         except UnreadError:
             continue
+        # One answer can raise another question.
+        raised = choices.asked.keys() - first.asked.keys() - choices.flipped
+        waiting.extendleft((*choices.flipped, question) for question in sorted(raised))
         if result not in seen:
             seen.append(result)
             yield choices, result

@@ -52,8 +52,8 @@ _IDENTITY = _any_of(r"""
 _UNTRUE = _any_of(r"""
     \b(up\ to\ (an?\ )?(\w+\ )?(constant|factor)|contradict|absurd|false(?!\ (pos|neg|disc))|wrong
     |incorrect|mistak|erroneous|fallac|tempt|na[iï]ve(?!\ bayes)|typo|misprint|true\ or
-    |not\ (true|hold|the\ case|valid|correct|follow)|impossible|modulo|mod\b|binary\ (arith|nota)
-    |in\ (base|binary|characteristic))
+    |not\ (true|hold|the\ case|valid|correct|follow)|no\ solution|impossible|modulo|mod\b
+    |binary\ (arith|nota)|in\ (base|binary|characteristic))
     | 矛盾|誤り
 """)
 _APPROXIMATE = _any_of(r"""
