@@ -251,3 +251,24 @@ def test_reading_does_not_double_with_each_level_of_nesting(read, wrapper):
     for _ in range(36):
         tex = wrapper.replace("#", tex)
     assert read({"a.md": f"$$ y = {tex} = 1 $$"}).planned
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.qmd": "{{< include m.tex >}}\n\n$$ \\two = 2 $$", "m.tex": "$$\n\\def\\two{1 + 1}\n$$"},
+        {"a.qmd": "$$ \\two = 2 $$", "_quarto.yml": "text: |\n  \\newcommand{\\two}{1 + 1}\n"},
+        {"a.Rmd": "$$ \\two = 2 $$", "index.Rmd": "\\newcommand{\\two}{1 + 1}\n"},
+    ],
+    ids=["included", "in a header", "bookdown"],
+)
+def test_macros_that_a_book_shares(steps_of, files):
+    assert [step.verdict for step in steps_of(files)] == ["proved"]
+
+
+def test_macros_outside_the_project_are_not_read(steps_of):
+    files = {
+        "in/a.qmd": "{{< include ../m.tex >}}\n\n$$ \\two = 2 $$",
+        "m.tex": "\\def\\two{1 + 1}",
+    }
+    assert [step.verdict for step in steps_of(files)] == ["unread"]

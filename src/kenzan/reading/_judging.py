@@ -181,6 +181,8 @@ class _Judge:
                 self._spared = reason
         elif trial.choices.is_remote:
             self._spared = f"it holds under an unlikely reading: {_flipped(trial)[0]}"
+        elif trial.screen.look is not Look.AGREES and not trial.is_surely_rounded:
+            self._spared = "it holds only if a short decimal on its left was rounded"
         elif trial.screen.look is not Look.AGREES:
             evidence = "true to the printed digits"
             raise _SettledError(decided(trial, StepVerdict.CONFIRMED, evidence, []))

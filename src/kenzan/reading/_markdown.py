@@ -10,7 +10,7 @@ from kenzan.errors import InputError
 from kenzan.reading._acronyms import join_names
 from kenzan.reading._document import Document, Passage
 from kenzan.reading._macros import Macros
-from kenzan.reading._site import configured_macros, site_macros
+from kenzan.reading._site import configured_macros, shared_macros, site_macros
 from kenzan.reading._tex import DISPLAYS
 from kenzan.reading._tokens import LONGEST_FORMULA
 from kenzan.reading._tree import UnreadError
@@ -47,6 +47,7 @@ _JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 def read_markdown(text: str, name: str, macros: Macros) -> Document:
     document = Document()
     macros.provide(site_macros(Path(name).parent))
+    macros.provide(shared_macros(Path(name), text))
     if front := _FRONT_MATTER.match(text):
         macros.provide(configured_macros(front[1], is_yaml=True))
     lines = text.split("\n")

@@ -1,4 +1,4 @@
-"""The macros that a site keeps in its configuration for MathJax or KaTeX. Nothing is executed."""
+"""The macros that a site keeps in its configuration or in shared files. Nothing is executed."""
 
 import re
 from collections.abc import Iterator
@@ -17,6 +17,9 @@ _FILES = (
     ),
 )
 _LONGEST = 200_000
+_MOST_INCLUDES = 20
+_INCLUDE = re.compile(r"\{\{< *include +([^\s>\0]{1,200}) *>\}\}")
+_DEFINITION = re.compile(r"\\(?:(?:re)?newcommand|def|DeclareMathOperator)\b[^\n]*")
 _HEADER = re.compile(r"""(?<![\w-])(?:[mM]acros|math)["']?[ \t]*[:=][ \t]*(?:\{|$)""", re.MULTILINE)
 # The same entry in YAML, JavaScript or Python: a name, and a string or a list that starts with one.
 _ENTRY = re.compile(
@@ -37,7 +40,19 @@ def site_macros(folder: Path) -> Iterator[str]:
         for name in _FILES if above.is_relative_to(project.root) else ():
             with suppress(InputError):
                 if (above / name).is_file() and (path := project.find(name, "", [above])):
-                    yield from configured_macros(read(path), is_yaml=name.endswith(".yml"))
+                    text = read(path)
+                    yield from configured_macros(text, is_yaml=name.endswith(".yml"))
+                    yield from _DEFINITION.findall(text[:_LONGEST]) * name.endswith(".yml")
+
+
+def shared_macros(document: Path, text: str) -> Iterator[str]:
+    """Definitions in the files that Quarto includes, and in the first file of a bookdown book."""
+    names = _INCLUDE.findall(text)[:_MOST_INCLUDES]
+    names += ["index.Rmd"] * (document.suffix.lower() == ".rmd")
+    for name in names:
+        with suppress(InputError):
+            if path := Project(document.parent).find(name, "", [document.parent]):
+                yield from _DEFINITION.findall(read(path)[:_LONGEST])
 
 
 def configured_macros(text: str, *, is_yaml: bool) -> Iterator[str]:

@@ -129,7 +129,19 @@ class Trial:
         """The gap between the sides, in units of what rounding its decimals could explain."""
         if self.screen.look is not Look.DIFFERS or self.unshared:
             return None
-        if not (loose := self._loose_decimals()):
+        return self._gap_against(self._loose_decimals())
+
+    @property
+    def is_surely_rounded(self) -> bool:
+        """Whether rounding explains the gap with the left side's short decimals taken as exact."""
+        left = self.sides[0]
+        numbers = () if _literal(left) else (n.text for n in walk(left) if n.kind == "number")
+        short = {text for text in numbers if not _looks_rounded(text)}
+        gap = self._gap_against(self._loose_decimals() - short)
+        return gap is not None and gap <= _ROUNDED
+
+    def _gap_against(self, loose: set[str]) -> float | None:
+        if not loose:
             return None
         gaps = self.screen.gaps(self.pairs)
         allowed = [arb(0)] * len(gaps)
