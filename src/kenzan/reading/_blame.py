@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from kenzan.reading import _accusation as accusation
-from kenzan.reading._cues import Cue
 from kenzan.reading._evidence import ask_engine, refuted, repair_of
-from kenzan.reading._mends import Mend, holds_without_a_term, mends
+from kenzan.reading._habits import holds_if_normalised, reason_to_spare
+from kenzan.reading._mends import Mend, mends
 from kenzan.reading._premises import Rule
 from kenzan.reading._results import CheckedStep, StepVerdict
 from kenzan.reading._rules import names
@@ -19,7 +19,6 @@ from kenzan.reading._trials import Trial
 from kenzan.verdicts import Verdict
 
 ASSUME = "state the relation or the domain in a comment, such as `kenzan: assume q = 1 - p`"
-SOMETIMES = "it holds only for some values of its symbols"
 _IDENTITY = "if it is meant for all values, put the comment `kenzan: identity` before it"
 _MOST_SEARCHES = 4
 _MOST_MENDS = 6
@@ -52,12 +51,11 @@ class Failures:
             return
         # A counterexample should obey as many of the document's definitions as it can.
         firm, loose = (sorted(trials, key=_distance) for trials in (self.firm, self.loose))
-        if reason := self._excuse(firm or loose):
+        nearest = (firm or loose)[:3]
+        if reason := reason_to_spare((self.firm or self.loose)[0], nearest):
             yield self.undecided(reason)
             return
-        if not self.step.is_asserted and any(
-            map(accusation.holds_if_normalised, (firm or loose)[:3])
-        ):
+        if not self.step.is_asserted and any(map(holds_if_normalised, nearest)):
             self.doubt = NORMALISED
         plain = next(filter(self._is_plain_error, firm), None)
         if plain and not self.doubt and not self.obstacle:
@@ -106,46 +104,6 @@ class Failures:
             if is_unit and other and other <= present:
                 return True
         return False
-
-    def _excuse(self, failures: list[Trial]) -> str:
-        step, first, nearest = self.step, (self.firm or self.loose)[0], failures[:3]
-        if step.relation == r"\approx":
-            return "it is an approximation"
-        if step.is_asserted:
-            return ""
-        if Cue.UNTRUE in step.cues:
-            return "the text does not present it as true"
-        if Cue.APPROXIMATE in step.cues and any(map(accusation.is_close, nearest)):
-            return "the text presents it as an approximation"
-        if accusation.makes_a_choice(first.sides):
-            return "it may choose one sign, or one value of a symbol"
-        if accusation.holds_without_an_argument(first):
-            return "a number in brackets may be the argument of a function"
-        if accusation.has_order_term(first.sides):
-            return "it has an order term"
-        if accusation.may_be_complex(first.sides) or accusation.holds_with_units(first):
-            return "i may be the imaginary unit, or I an identity matrix"
-        if accusation.may_be_golden(first.sides):
-            return "φ may be the golden ratio"
-        if accusation.is_change_of_unit(first):
-            return "it may change units"
-        if accusation.is_factor_as_rate(first):
-            return "it writes a factor as its rate"
-        if accusation.is_order_of_magnitude(first):
-            return "it gives an order of magnitude"
-        if accusation.is_running_total(first):
-            return "its right side goes on calculating with the value of its left"
-        if any(map(accusation.holds_for_an_indicator, nearest)):
-            return "it holds if one of its terms is an indicator"
-        if any(map(accusation.holds_for_whole_numbers, nearest)):
-            return "it holds if some of its symbols are whole numbers"
-        if any(map(holds_without_a_term, nearest)):
-            return "it holds if one of its unknown terms is zero"
-        if any(map(accusation.holds_unconditionally, nearest)):
-            return "it holds for positive values, and an earlier condition may not apply here"
-        if not step.is_for_all and any(map(accusation.holds_for_some_signs, nearest)):
-            return SOMETIMES
-        return step.doubt if "modular" in step.doubt or not first.screen.symbols else ""
 
     def _is_plain_error(self, trial: Trial) -> bool:
         if self.step.is_asserted:

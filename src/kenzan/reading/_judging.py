@@ -7,11 +7,12 @@ from dataclasses import replace
 from itertools import islice
 
 from kenzan._names import counted
-from kenzan.reading._blame import ASSUME, SOMETIMES, Failures
+from kenzan.reading._blame import ASSUME, Failures
 from kenzan.reading._choices import Choices, readings
 from kenzan.reading._clock import OutOfTimeError, within
 from kenzan.reading._context import DECLARED
 from kenzan.reading._evidence import ask_engine, cited, decided, qualified, refuted
+from kenzan.reading._habits import SOMETIMES
 from kenzan.reading._meaning import meant
 from kenzan.reading._mends import open_ended
 from kenzan.reading._model import COMPARISONS

@@ -1,0 +1,237 @@
+"""Habits of writing, and things that go without saying, by which a correct step may fail."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import sympy
+from sympy import Add, Expr, Symbol
+
+from kenzan.reading._changes import letter
+from kenzan.reading._cues import Cue
+from kenzan.reading._meaning import EITHER_SIGN
+from kenzan.reading._mends import holds_without_a_term
+from kenzan.reading._screen import Look, Screen
+from kenzan.reading._symbols import is_head
+from kenzan.reading._tree import EMPTY, ONE, Node, make, walk
+from kenzan.reading._trials import REFUSALS, Trial
+from kenzan.reading._unknowns import UnsupportedError
+
+SOMETIMES = "it holds only for some values of its symbols"
+_SUMMING_TO = {
+    1: {*"pqswx", "pi", "omega", "alpha", "theta", "lambda", "phi"},
+    0: {*"cdeu", "epsilon", "alpha", "beta", "gamma", "delta", "tau"},
+}
+_MOST_UNSHARED = 6
+_APPROXIMATELY = 0.25
+
+
+def reason_to_spare(first: Trial, nearest: list[Trial]) -> str:
+    """`first` is the likeliest failure, and `nearest` those with the fewest terms unexplained."""
+    step = first.step
+    if step.relation == r"\approx":
+        return "it is an approximation"
+    if step.is_asserted:
+        return ""
+    if Cue.UNTRUE in step.cues:
+        return "the text does not present it as true"
+    if Cue.APPROXIMATE in step.cues and any(map(_is_close, nearest)):
+        return "the text presents it as an approximation"
+    if _makes_a_choice(first.sides):
+        return "it may choose one sign, or one value of a symbol"
+    if _holds_without_an_argument(first):
+        return "a number in brackets may be the argument of a function"
+    if _has_order_term(first.sides):
+        return "it has an order term"
+    if _may_be_complex(first.sides) or _holds_with_units(first):
+        return "i may be the imaginary unit, or I an identity matrix"
+    if _may_be_golden(first.sides):
+        return "φ may be the golden ratio"
+    if _is_change_of_unit(first):
+        return "it may change units"
+    if _is_factor_as_rate(first):
+        return "it writes a factor as its rate"
+    if _is_order_of_magnitude(first):
+        return "it gives an order of magnitude"
+    if _is_running_total(first):
+        return "its right side goes on calculating with the value of its left"
+    if any(map(_holds_for_an_indicator, nearest)):
+        return "it holds if one of its terms is an indicator"
+    if any(map(_holds_for_whole_numbers, nearest)):
+        return "it holds if some of its symbols are whole numbers"
+    if any(map(holds_without_a_term, nearest)):
+        return "it holds if one of its unknown terms is zero"
+    if any(map(_holds_unconditionally, nearest)):
+        return "it holds for positive values, and an earlier condition may not apply here"
+    if not step.is_for_all and any(map(_holds_for_some_signs, nearest)):
+        return SOMETIMES
+    return step.doubt if "modular" in step.doubt or not first.screen.symbols else ""
+
+
+def _is_change_of_unit(trial: Trial) -> bool:
+    """Whether the sides differ by a power of ten that the words, or thousands unsaid, explain."""
+    left, right = trial.pairs[0]
+    if trial.screen.symbols or 0 in (left, right):
+        return False
+    digits = abs(math.log10(abs(float(left / right)) or 1))
+    if round(digits) == 0 or abs(digits - round(digits)) > 0.002:
+        return False
+    if round(digits) == 2 and all("percent" in (n.text for n in walk(s)) for s in trial.sides):
+        return True  # a rate for each hundred
+    is_written = str(10 ** round(digits)) in trial.model.decimals
+    return Cue.UNITS in trial.step.cues or (round(digits) % 3 == 0 and not is_written)
+
+
+def _is_running_total(trial: Trial) -> bool:
+    """As in 2 + 3 = 5 × 4 = 20, where = is the key of a calculator."""
+    first = trial.sides[1]
+    while first.kind in ("add", "mul", "div"):
+        first = first.args[0]
+    if trial.screen.symbols or first.kind != "number" or first == trial.sides[1]:
+        return False
+    shortened = replace(trial, sides=(trial.sides[0], first))
+    return shortened.screen.look is Look.AGREES or shortened.is_rounded
+
+
+def _is_factor_as_rate(trial: Trial) -> bool:
+    """As in 1.06 × 1.035 = 9.7%."""
+    left, right = trial.sides
+    if trial.screen.symbols or right.text != "percent":
+        return False
+    rate = replace(trial, sides=(make("add", left, make("neg", ONE)), right))
+    return rate.screen.look is Look.AGREES or rate.is_rounded
+
+
+def _is_order_of_magnitude(trial: Trial) -> bool:
+    right = trial.sides[1]
+    return right.kind == "pow" and right.args[0].text == "10" and _is_close(trial)
+
+
+def _is_close(trial: Trial) -> bool:
+    return not trial.screen.symbols and trial.screen.accepts(trial.pairs, _APPROXIMATELY)
+
+
+def _holds_for_an_indicator(trial: Trial) -> bool:
+    """Whether it holds if a term that looks like an indicator is 0 or 1."""
+    whole = sympy.Tuple(*(side for pair in trial.pairs for side in pair))
+    applications = trial.model.unknowns.applications
+    named = {
+        symbol
+        for symbol in trial.screen.symbols
+        if trial.model.unknowns.is_applied(symbol)
+        and letter(Node("atom", applications[symbol].skeleton.partition("(")[0])) in ("i", "1")
+    }
+    paired = [{s} for s in trial.screen.symbols if s.name[0].isupper() and whole.has(1 - s)]
+    return any(
+        all(_holds_with(trial, dict.fromkeys(symbols, sympy.Integer(value))) for value in (0, 1))
+        for symbols in filter(None, [named, *paired])
+    )
+
+
+def _holds_for_whole_numbers(trial: Trial) -> bool:
+    """As a step about waves may, whose frequencies m and n go without saying."""
+    counts = sorted((s for s in trial.screen.symbols if s.name in tuple("mnkjl")), key=str)
+    is_wave = any(n.text in ("sin", "cos") for side in trial.sides for n in walk(side))
+    change = {symbol: sympy.Integer(3 + 4 * place) for place, symbol in enumerate(counts)}
+    return is_wave and bool(counts) and _holds_with(trial, change)
+
+
+def _holds_with(trial: Trial, change: Mapping[Symbol, Expr]) -> bool:
+    return trial.screen.accepts([(a.xreplace(change), b.xreplace(change)) for a, b in trial.pairs])
+
+
+def _holds_for_some_signs(trial: Trial) -> bool:
+    """As |x| = -x does, for a domain that may go without saying."""
+    return trial.is_kinked and bool(trial.screen.symbols) and trial.screen.agrees_anywhere()
+
+
+def holds_if_normalised(trial: Trial) -> bool:
+    """Whether it holds for shares that sum to one, or for deviations that sum to zero."""
+    families: dict[str, list[Symbol]] = defaultdict(list)
+    symbols = sorted(trial.screen.symbols, key=str)
+    for symbol in symbols:
+        families[trial.model.unknowns.applications[symbol].skeleton].append(symbol)
+    changes = [
+        {first: total - Add(*others)}
+        for skeleton, (first, *others) in families.items()
+        for total in (1, 0)
+        if others and letter(Node("atom", skeleton)) in _SUMMING_TO[total]
+    ]
+    pairs = combinations(symbols, 2) if len(symbols) <= _MOST_UNSHARED else ()
+    changes += [{one: 1 - other} for one, other in pairs]
+    return any(
+        _holds_with(trial, change)
+        for change in changes
+        if len(symbols) > 2 or trial.unshared or len(families) == 1 or {"p", "q"} == set(families)
+    )
+
+
+def _makes_a_choice(sides: tuple[Node, ...]) -> bool:
+    """Whether one side takes one sign of a ±, or one value of a symbol free on the other."""
+    left, right = (set(walk(side)) for side in sides)
+    fixed = {node.args[1] for node in right - left if node.kind == "at" and node.args[3] == EMPTY}
+    is_bound = any(node.kind in ("at", "limit", "derivative") for node in left)
+    return (EITHER_SIGN in left) != (EITHER_SIGN in right) or (bool(fixed & left) and not is_bound)
+
+
+def _holds_without_an_argument(trial: Trial) -> bool:
+    """Whether P(0.1) may be what the other side calls P, and no product."""
+    left, right = trial.sides
+    products = (node for node in walk(trial.step.sides[0]) if node.kind == "factors")
+    numbers = {
+        group.args[0]
+        for node in products
+        for head, group in pairwise(node.args)
+        if is_head(head) and group.kind == "group" and group.args[0].kind == "number"
+    }
+    for number in numbers & set(walk(left)) if not trial.unshared else ():
+        with suppress(UnsupportedError):
+            bare = replace(trial, sides=(left, make("mul", number, right)))
+            if bare.screen.look is Look.AGREES or bare.is_rounded:
+                return True
+    return False
+
+
+def _has_order_term(sides: tuple[Node, ...]) -> bool:
+    calls = (node for side in sides for node in walk(side) if node.kind == "call")
+    heads = (call.args[0] for call in calls)
+    return any(letter(head) == "o" or head.text in (r"\Theta", r"\Omega") for head in heads)
+
+
+def _may_be_complex(sides: tuple[Node, ...]) -> bool:
+    """Whether i could be the imaginary unit: a factor beside a sine, π, ω or a modulus."""
+    unit = {Node("atom", "i"), Node("atom", r"\mathrm{i}"), Node("atom", "j")}
+    nodes = [node for side in sides for node in walk(side)]
+    marks = ("sin", "cos", r"\pi", r"\omega")
+    is_wave = any(node.text.startswith(marks) or node.kind == "abs" for node in nodes)
+    bound = {node.args[0] for node in nodes if node.kind in ("sum", "prod")}
+    return is_wave and any(unit.intersection(n.args) - bound for n in nodes if n.kind == "mul")
+
+
+def _may_be_golden(sides: tuple[Node, ...]) -> bool:
+    nodes = {node for side in sides for node in walk(side)}
+    is_phi = any(node.kind == "atom" and letter(node) == "phi" for node in nodes)
+    return is_phi and Node("function", "sqrt", (Node("number", "5"),)) in nodes
+
+
+def _holds_with_units(trial: Trial) -> bool:
+    units = {symbol: sympy.I for symbol in trial.screen.symbols if symbol.name in ("i", "j")}
+    units |= {s: sympy.S.One for s in trial.screen.symbols if s.name.partition("_")[0] == "I"}
+    gap = (trial.pairs[0][0] - trial.pairs[0][1]).xreplace(units)
+    if not units or gap.has(sympy.Integral, sympy.Sum, sympy.Piecewise):
+        return False
+    point = {s: sympy.Rational(3 + place, 7) for place, s in enumerate(gap.free_symbols)}
+    try:
+        return abs(complex(gap.xreplace(point).evalf(20))) < 1e-12
+    except REFUSALS:
+        return False
+
+
+def _holds_unconditionally(trial: Trial) -> bool:
+    """Whether it only fails because of conditions from far back in the document."""
+    if not trial.model.stated or all(each.is_near for each in trial.step.conditions):
+        return False
+    return Screen(trial.pairs, trial.assumed).look in (Look.AGREES, Look.VARIES)
