@@ -68,7 +68,7 @@ def may_be_one(factor: Node) -> bool:
 
 
 def changes_unknowns(mend: Mend) -> bool:
-    if is_swap(mend):
+    if mend.edit.kind == "symbol":
         return {mend.edit.old.kind, mend.edit.new.kind} != {"atom"}
     factors = changed_factors(mend) if mend.edit.kind == "factor" else ()
     return any(may_be_one(factor) or has(factor, *UNKNOWN) for factor in factors)
