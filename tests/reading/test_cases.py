@@ -65,6 +65,11 @@ def test_an_edit_that_is_no_slip_is_shown_with_the_reason(steps_of):
     assert "(on the left, change the sign of -x), but it may use a property" in step.evidence
 
 
+def test_a_verdict_shows_the_stated_domain_that_it_may_need(steps_of):
+    step = last(steps_of, r"Suppose $X > M$. $$ y = \min(X, M) = 2M - M $$")
+    assert (step.verdict, step.provided) == ("proved", ("X > M",))
+
+
 def test_small_sizes_confirm_and_do_not_prove(steps_of):
     assert last(steps_of, r"$$ \sum_{k=1}^n k = n(n+1)/2 $$").verdict == "confirmed"
     assert last(steps_of, r"$$ M = (AB)^\top = B^\top A^\top $$").verdict == "confirmed"

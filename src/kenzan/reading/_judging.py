@@ -191,9 +191,10 @@ class _Judge:
             self._prove(trial)
 
     def _prove(self, trial: Trial) -> None:
-        assumed = trial.domain(positive=trial.needs_signs)[1]
+        stated, assumed = trial.domain(positive=trial.needs_signs)
+        stated = stated if trial.is_kinked else []  # then it may hold only on that domain
         evidence = qualified(trial, f"true at {counted(trial.screen.count, 'sampled point')}")
-        self.so_far = decided(trial, StepVerdict.CONFIRMED, evidence, assumed)
+        self.so_far = decided(trial, StepVerdict.CONFIRMED, evidence, [*stated, *assumed])
         # Signs are assumed only if they are needed, and never for what is asserted outright.
         is_tried_bare = self._step.is_for_all or (
             not trial.is_sized and len(trial.screen.symbols) <= 3
@@ -211,7 +212,7 @@ class _Judge:
                 is_general = not (trial.is_sized or trial.model.has_stand_ins)
                 verdict = StepVerdict(judgement.verdict) if is_general else StepVerdict.CONFIRMED
                 evidence = qualified(trial, judgement.evidence)
-                provisos = [*assumed, *(each.text for each in judgement.provided)]
+                provisos = [*stated, *assumed, *(each.text for each in judgement.provided)]
                 raise _SettledError(decided(trial, verdict, evidence, provisos))
             if judgement.verdict is Verdict.REFUTED and self._step.is_for_all:
                 raise _SettledError(refuted(trial, judgement))
